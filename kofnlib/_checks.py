@@ -1,0 +1,149 @@
+"""Turn what users pass into clean arrays, or into an error that names the cause."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+#: A float, a Fraction, or an array of either: the type follows the input's type and shape.
+Values = Any
+
+
+def integer(name: str, value: Any, low: int = 1, high: int | None = None) -> int:
+    """Return ``value`` as an int from ``low`` to ``high``."""
+    allowed = (
+        f"an integer of at least {low}" if high is None else f"an integer from {low} to {high}"
+    )
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise TypeError(f"{name} must be {allowed}, got {value!r}")
+    if int(value) < low or (high is not None and int(value) > high):
+        raise ValueError(f"{name} must be {allowed}, got {value}")
+    return int(value)
+
+
+def real(name: str, value: Any) -> float:
+    """Return ``value`` as a finite float."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a real number, got {value!r}")
+    if not np.isfinite(float(value)):
+        raise ValueError(f"{name} must be a finite number, got {value}")
+    return float(value)
+
+
+def choice(name: str, value: Any, allowed: Collection[str]) -> str:
+    """Return ``value`` if it is one of the ``allowed`` words."""
+    if not isinstance(value, str) or value not in allowed:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, got {value!r}")
+    return value
+
+
+def within_limit(what: str, size: float, limit: float, instead: str) -> None:
+    """Refuse work past a size limit, and say what to do instead."""
+    if size > limit:
+        shown = f"{int(size):,}" if size < 1e15 else "more than 10^15"
+        raise ValueError(f"{what} is {shown}, above the limit of {int(limit):,}; {instead}")
+
+
+def numbers(name: str, value: Any, *, exact: bool = False) -> Array:
+    """Return an array of floats without NaN; with ``exact``, Fractions stay Fractions."""
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"{name} must be a rectangular array, got ragged rows") from None
+    if array.dtype == object:
+        items = array.ravel().tolist()
+        for item in items:
+            if not isinstance(item, Real | Decimal):
+                raise TypeError(f"{name} must hold real numbers, got {item!r}")
+        kinds = {type(item) for item in items}
+        if exact and Fraction in kinds and all(issubclass(k, Integral | Fraction) for k in kinds):
+            items = [item if isinstance(item, Fraction) else Fraction(int(item)) for item in items]
+            return np.array(items, dtype=object).reshape(array.shape)
+    elif array.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must hold real numbers, got {value!r:.60}")
+    array = array.astype(float, copy=False)
+    if array.size and np.isnan(array.min()):
+        raise ValueError(f"{name} must hold real numbers, got NaN")
+    return array
+
+
+def probability(name: str, value: Any, *, exact: bool = False) -> Array:
+    """Return an array of numbers in [0, 1]."""
+    array = numbers(name, value, exact=exact)
+    if array.size and (array.min() < 0 or array.max() > 1):
+        worst = array.min() if array.min() < 0 else array.max()
+        raise ValueError(f"{name} must lie in [0, 1], got {worst}")
+    return array
+
+
+def by_component(name: str, array: Array, n: int) -> tuple[Array, tuple[int, ...]]:
+    """Return ``array`` as (n or 1, batch), and the shape that the batch came in."""
+    array = np.atleast_1d(array)
+    if array.shape[-1] not in (1, n):
+        raise ValueError(
+            f"the last axis of {name} must have length {n} (one value a component) or 1 "
+            f"(identical components), got length {array.shape[-1]}; "
+            f"for many values of identical components, pass {name}[:, None]"
+        )
+    return array.reshape(-1, array.shape[-1]).T, array.shape[:-1]
+
+
+def shaped(values: Array, shape: tuple[int, ...]) -> Values:
+    """Give flat results the caller's shape; a lone result becomes a plain Python number."""
+    return values.reshape(shape) if shape else values.reshape(1).tolist()[0]
+
+
+@dataclass(frozen=True)
+class Marginals:
+    """Probabilities of failing (``q``) and working (``p``), each as (n or 1, batch).
+
+    Both are kept, because ``1 - p`` loses the digits of a small ``q``.
+    """
+
+    q: Array
+    p: Array
+    shape: tuple[int, ...]
+
+    def spread(self, n: int) -> tuple[Array, Array]:
+        """Return ``q`` and ``p`` with one row for each of the n components."""
+        size = (n, self.p.shape[1])
+        return np.broadcast_to(self.q, size), np.broadcast_to(self.p, size)
+
+
+def marginals(n: int, p: Any, q: Any, *, exact: bool = True) -> Marginals:
+    """Read the ``p`` or the ``q`` of a call."""
+    if (p is None) == (q is None):
+        raise TypeError("give exactly one of p (probability of working) and q (of failing)")
+    name, value = ("p", p) if q is None else ("q", q)
+    given, shape = by_component(name, probability(name, value, exact=True), n)
+    other = 1 - given
+    if not exact:
+        given, other = given.astype(float, copy=False), other.astype(float, copy=False)
+    return Marginals(other, given, shape) if q is None else Marginals(given, other, shape)
+
+
+def generator(random_state: Any) -> np.random.Generator:
+    """Return a NumPy generator from a seed, a generator or None."""
+    if isinstance(random_state, np.random.RandomState):
+        random_state = random_state.randint(2**31, size=4)
+    try:
+        return np.random.default_rng(random_state)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"random_state must be an integer from 0 or a NumPy generator, got {random_state!r}"
+        ) from None
+
+
+def sample_shape(size: Any, per_sample: int) -> tuple[int, ...]:
+    """Read the ``size`` of a call that draws ``per_sample`` numbers for each sample."""
+    sizes = () if size is None else size if isinstance(size, tuple | list) else (size,)
+    shape = tuple(integer("size", item, 0) for item in sizes)
+    total = np.prod(shape, dtype=float) * per_sample
+    within_limit("the number of values to hold", total, 2e8, "draw several smaller samples")
+    return shape

@@ -1,0 +1,185 @@
+"""The layered decision diagram.
+
+Layer ``i`` reads component ``i``. It is an array ``moves`` of shape (2, width):
+``moves[x, u]`` is the node of the next layer that node ``u`` goes to when the component
+has failed (``x = 0``) or works (``x = 1``). Reading starts at node 0, and ``accept`` says
+at which of the last nodes the system works. A layer that repeats is stored once.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kofnlib._checks import Array, within_limit
+
+MAX_WIDTH = 300_000
+MAX_UNROLLED_LAYERS = 100_000
+MAX_UNROLLED_NODES = 20_000_000
+
+Step = Callable[[Any, int], Any]
+
+
+class Segment(NamedTuple):
+    """A layer and how many times it repeats. A repeated layer maps its nodes to its nodes."""
+
+    moves: Array
+    repeat: int
+    #: For dependent components: which column of the probabilities applies at each node.
+    context: Array | None = None
+
+    @property
+    def width(self) -> int:
+        return int(self.moves.shape[1])
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    """A structure function, as a machine that reads the components from left to right."""
+
+    segments: tuple[Segment, ...]
+    accept: Array
+
+    @cached_property
+    def n(self) -> int:
+        return sum(segment.repeat for segment in self.segments)
+
+    @cached_property
+    def width(self) -> int:
+        return max(segment.width for segment in self.segments)
+
+    def layers(self, *, backward: bool = False) -> Iterator[Array]:
+        """Yield the ``moves`` of each component in turn."""
+        for segment in reversed(self.segments) if backward else self.segments:
+            for _ in range(segment.repeat):
+                yield segment.moves
+
+    def dual(self) -> "Diagram":
+        """Swap the edge labels and the terminals."""
+        return Diagram(tuple(Segment(s.moves[::-1], s.repeat) for s in self.segments), ~self.accept)
+
+    def works(self, states: Array) -> Array:
+        """Follow each column of ``states`` (n, batch) to its terminal."""
+        node = np.zeros(states.shape[1], dtype=np.intp)
+        for moves, state in zip(self.layers(), states, strict=True):
+            node = moves[state, node]
+        return self.accept[node]
+
+    def best_path(self, values: Array, join: np.ufunc, empty: Any, nothing: Any) -> Array:
+        """Return the largest ``join`` of ``values`` (n, batch) over the path sets.
+
+        With ``np.minimum`` over lifetimes, that is the lifetime of the system. ``empty`` is the
+        worth of a path with no component, and ``nothing`` the worth of having no path.
+        """
+        found = np.empty(values.shape[1], dtype=values.dtype)
+        for batch in chunks(values.shape[1], 2**18 // self.width):
+            worth = np.array([nothing, empty], dtype=values.dtype)[1 * self.accept, None]
+            for moves, value in zip(self.layers(backward=True), values[::-1, batch], strict=True):
+                worth = np.maximum(worth[moves[0]], join(value, worth[moves[1]]))
+            found[batch] = worth[0]
+        return found
+
+    def failure_time(self, times: Array) -> Array:
+        """Return max over paths of min over components, for ``times`` (n or 1, batch)."""
+        return times[0] if len(times) == 1 else self.best_path(times, np.minimum, np.inf, -np.inf)
+
+    @cached_property
+    def reduced(self) -> "Diagram":
+        """The same function with every layer written out, and no spare or twin node."""
+        instead = "use fewer components or a narrower system"
+        within_limit("n for this operation", self.n, MAX_UNROLLED_LAYERS, instead)
+        nodes = sum(s.width * s.repeat for s in self.segments)
+        within_limit("the number of diagram nodes", nodes, MAX_UNROLLED_NODES, instead)
+        reached, layers = np.zeros(1, dtype=np.intp), []
+        for moves in self.layers():
+            reached, index = np.unique(moves[:, reached], return_inverse=True)
+            layers.append(index.reshape(2, -1))
+        accept, merged = np.unique(self.accept[reached], return_inverse=True)
+        segments = []
+        for moves in reversed(layers):
+            targets, base = merged[moves], len(merged)
+            pairs, merged = np.unique(targets[0] * base + targets[1], return_inverse=True)
+            segments.append(Segment(np.array(np.divmod(pairs, base)), 1))
+        return Diagram(tuple(reversed(segments)), accept)
+
+
+def chunks(total: int, size: int) -> Iterator[slice]:
+    """Cut ``range(total)`` into slices of at most ``size`` items, and at least one."""
+    size = max(size, 1)
+    return (slice(start, min(start + size, total)) for start in range(0, total, size))
+
+
+def check_width(width: float) -> None:
+    """Refuse a layer that is too wide to build."""
+    instead = "use a smaller k, m or r, a line instead of a circle, or a shorter memory"
+    within_limit("the width of the diagram", width, MAX_WIDTH, instead)
+
+
+def explore(entries: Sequence[Any], step: Step, repeat: int) -> tuple[Array, list[Any]]:
+    """Tabulate ``step`` from the states ``entries``; return the moves and the next states."""
+    index = {state: i for i, state in enumerate(entries)} if repeat > 1 else {}
+    frontier, rows = list(entries), []
+    for _ in range(repeat):
+        fresh = []
+        for state in frontier:
+            for x in (0, 1):
+                target = step(state, x)
+                if target not in index:
+                    index[target] = len(index)
+                    fresh.append(target)
+                rows.append(index[target])
+            if len(index) > MAX_WIDTH:
+                check_width(len(index))
+        frontier = fresh
+        if not frontier:
+            break
+    if repeat > 1:  # states first met after the last repeat are never left
+        rows += [index[state] for state in frontier for _ in (0, 1)]
+    return np.array(rows, dtype=np.intp).reshape(-1, 2).T.copy(), list(index)
+
+
+def from_machine(n: int, start: Any, step: Step, works: Callable[[Any], bool]) -> Diagram:
+    """Build the diagram of a machine that moves by the same rule at all n components."""
+    moves, states = explore([start], step, n)
+    return Diagram((Segment(moves, n),), np.array([works(state) for state in states]))
+
+
+def at_least_failed(k: int, n: int) -> Diagram:
+    """Build the diagram that fails iff at least k of n components fail."""
+    if 2 * k > n + 1:  # counting the working components takes fewer nodes
+        return at_least_failed(n - k + 1, n).dual()
+    check_width(k + 1)
+    failed = np.arange(k + 1)
+    return Diagram((Segment(np.array([np.minimum(failed + 1, k), failed]), n),), failed < k)
+
+
+def in_series(parts: Sequence[Diagram]) -> Diagram:
+    """Chain diagrams. After the first part, node 0 means that an earlier part has failed."""
+    segments, accept = list(parts[0].segments), parts[0].accept
+    for part in parts[1:]:
+        moves, repeat, _ = segments.pop()
+        if repeat > 1:
+            segments.append(Segment(moves, repeat - 1))
+        segments.append(Segment(accept[moves].astype(np.intp), 1))
+        segments += [
+            Segment(np.pad(s.moves + 1, ((0, 0), (1, 0))), s.repeat) for s in part.segments
+        ]
+        accept = np.append(False, part.accept)
+    return Diagram(tuple(segments), accept)
+
+
+def with_memory(diagram: Diagram, memory: Array) -> Diagram:
+    """Pair each node with the state of a second machine, whose moves are ``memory``."""
+    states, segments, remember = [(0, 0)], [], memory.tolist()
+    for segment in diagram.segments:
+
+        def step(state: Any, x: int, moves: Any = segment.moves.tolist()) -> Any:  # noqa: B008
+            return moves[x][state[0]], remember[x][state[1]]
+
+        moves, after = explore(states, step, segment.repeat)
+        own = after if segment.repeat > 1 else states
+        segments.append(Segment(moves, segment.repeat, np.array([past for _, past in own])))
+        states = after
+    return Diagram(tuple(segments), diagram.accept[[node for node, _ in states]])
