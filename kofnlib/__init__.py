@@ -1,0 +1,56 @@
+"""Reliability of consecutive-k-out-of-n systems and their relatives.
+
+>>> import kofnlib as kn
+>>> pipeline = kn.consecutive(2, 10, kind="F")
+>>> round(pipeline.reliability(0.95), 4)
+0.9786
+"""
+
+from kofnlib import bounds
+from kofnlib.arrangement import Arrangement, best_arrangement
+from kofnlib.copulas.archimedean import Clayton, Frank, Gumbel
+from kofnlib.copulas.base import Copula
+from kofnlib.copulas.basic import Comonotone, Countermonotone, Independence
+from kofnlib.copulas.elliptical import Gaussian, Student
+from kofnlib.enumeration import coherent_systems
+from kofnlib.lifetime import Lifetime
+from kofnlib.markov import Markov
+from kofnlib.structures import (
+    consecutive,
+    from_cuts,
+    from_paths,
+    k_out_of_n,
+    parallel,
+    series,
+    window,
+)
+from kofnlib.system import Estimate, System
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "Arrangement",
+    "Clayton",
+    "Comonotone",
+    "Copula",
+    "Countermonotone",
+    "Estimate",
+    "Frank",
+    "Gaussian",
+    "Gumbel",
+    "Independence",
+    "Lifetime",
+    "Markov",
+    "Student",
+    "System",
+    "best_arrangement",
+    "bounds",
+    "coherent_systems",
+    "consecutive",
+    "from_cuts",
+    "from_paths",
+    "k_out_of_n",
+    "parallel",
+    "series",
+    "window",
+]

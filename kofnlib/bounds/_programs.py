@@ -1,0 +1,104 @@
+"""Linear programs whose solutions are the least reliable joint laws with given marginals.
+
+Each returns a bound computed from the program's multipliers, not from its solution. Any
+multipliers give a valid bound, so the solver's tolerance can widen it but never break it.
+"""
+
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from kofnlib._checks import Array, within_limit
+from kofnlib.engine.diagram import Diagram
+
+MAX_EDGES = 100_000
+MAX_N_ORTHANT = 10
+
+#: The least reliability, and a function that lists the states and masses of a law that has it.
+Solution = tuple[float, Callable[[], tuple[Array, Array]]]
+
+
+def _solve(cost: Array, **rows: Any) -> Any:
+    options = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+    for method, presolve in (("highs-ipm", True), ("highs-ds", False)):
+        found = linprog(cost, **rows, method=method, options={**options, "presolve": presolve})
+        if found.status == 0:
+            return found
+    raise ArithmeticError(f"the linear program was not solved: {found.message}")
+
+
+def edge_count(diagram: Diagram) -> int:
+    """Return the size of the flow program, reducing the diagram only if that could matter."""
+    edges = 2 * sum(s.width * s.repeat for s in diagram.segments)
+    if edges > 20 * MAX_EDGES or 2 * diagram.n > MAX_EDGES:
+        return edges
+    return 2 * sum(s.width for s in diagram.reduced.segments)
+
+
+def _routes(layers: list[Array], flows: list[Array]) -> tuple[Array, Array]:
+    """Split a flow into routes. Lay the mass out on [0, 1], and cut it where a node splits."""
+    pieces: list[tuple[float, int, Any]] = [(1.0, 0, None)]  # mass, node, states (linked)
+    for moves, flow in zip(layers, flows, strict=True):
+        left, after = flow[1].tolist(), []
+        for mass, node, past in pieces:
+            up = min(mass, left[node])
+            up = 0.0 if up < 1e-14 else mass if mass - up < 1e-14 else up
+            left[node] -= up
+            after += [(m, moves[x, node], (x, past)) for x, m in ((1, up), (0, mass - up)) if m > 0]
+        pieces = after
+    states = np.empty((len(pieces), len(layers)), dtype=np.int8)
+    for row, (_, _, past) in zip(states, pieces, strict=True):
+        for i in reversed(range(len(layers))):
+            row[i], past = past
+    return states, np.array([mass for mass, _, _ in pieces])
+
+
+def least_by_flow(diagram: Diagram, p: Array) -> Solution:
+    """Minimise over all joint laws: a law is a unit flow, and a marginal is one row."""
+    instead = "use bounds.frechet, or bounds.best_known under positive dependence"
+    within_limit("the number of edges in the flow program", edge_count(diagram), MAX_EDGES, instead)
+    layers, accept, n = list(diagram.reduced.layers()), diagram.reduced.accept, diagram.n
+    widths = [moves.shape[1] for moves in layers]
+    first = np.cumsum([0, *widths])
+    nodes = first[-1]
+    # Column x * nodes + u is the flow that leaves node u with its component in state x.
+    heads = np.hstack(
+        [moves + start for moves, start in zip(layers, first[1:], strict=True)]
+    ).ravel()
+    edges, inner = np.arange(2 * nodes), heads < nodes
+    rows = np.concatenate([edges % nodes, heads[inner], nodes + np.arange(n).repeat(widths)])
+    columns = np.concatenate([edges, edges[inner], edges[nodes:]])
+    signs = np.concatenate([np.ones(2 * nodes), -np.ones(inner.sum()), np.ones(nodes)])
+    cost = np.zeros(2 * nodes)
+    cost[~inner] = accept[heads[~inner] - nodes]
+    totals = np.concatenate([[1], np.zeros(nodes - 1), p])
+    found = _solve(cost, A_eq=sparse.csr_array((signs, (rows, columns))), b_eq=totals)
+    price, worth = found.eqlin.marginals[nodes:], accept.astype(float)
+    for (down, up), y in zip(layers[::-1], price[::-1], strict=True):
+        worth = np.minimum(worth[down], worth[up] - y)
+    flows = np.split(found.x.reshape(2, nodes), first[1:-1], axis=1)
+    return worth[0] + price @ p, lambda: _routes(layers, flows)
+
+
+def least_by_orthants(diagram: Diagram, q: Array, p: Array, orders: tuple[int, ...]) -> Solution:
+    """Minimise over the laws that are positively dependent in each state of ``orders``."""
+    n = diagram.n
+    within_limit("n for the orthant program", n, MAX_N_ORTHANT, "use bounds.best_known")
+    states = np.indices((2,) * n).reshape(n, -1)
+    cost, several = diagram.works(states).astype(float), states.sum(axis=0) > 1
+    blocks, floors = [], []
+    for x in orders:  # row A of the product: all of the set A are in state x
+        factors = [sparse.csr_array([[1, 1], [1 - x, x]])] * n
+        blocks.append(reduce(lambda a, b: sparse.kron(a, b, format="csr"), factors)[several])
+        floors.append(np.where(states, (q, p)[x][:, None], 1).prod(axis=0)[several])
+    above, floor = sparse.vstack(blocks), np.concatenate(floors)
+    equal, totals = np.vstack([np.ones(2**n), states]), np.append(1, p)
+    found = _solve(cost, A_eq=equal, b_eq=totals, A_ub=-above, b_ub=-floor)
+    y, z = found.eqlin.marginals, np.maximum(-found.ineqlin.marginals, 0)
+    bound = y @ totals + z @ floor + (cost - y @ equal - z @ above).min()
+    used = found.x > 1e-15
+    return bound, lambda: (states.T[used].astype(np.int8), found.x[used])

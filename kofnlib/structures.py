@@ -1,0 +1,305 @@
+"""The constructors. Each says how a state moves when one more component is read.
+
+The F form of each family is built; the G form is its dual.
+"""
+
+from collections.abc import Collection, Iterable
+from math import comb
+from typing import Any
+
+import numpy as np
+
+from kofnlib._checks import choice, integer
+from kofnlib._rule import Rule
+from kofnlib.engine.diagram import Diagram, at_least_failed, check_width, from_machine, in_series
+from kofnlib.engine.sets import from_sets
+from kofnlib.system import System
+
+
+def _of_kind(failing: Diagram, rule: Rule) -> System:
+    return System(failing if rule.kind == "F" else failing.dual(), rule)
+
+
+def _flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, got {value!r}")
+    return bool(value)
+
+
+def _blocks(parts: tuple[Any, ...], kind: str) -> System:
+    if not parts:
+        raise TypeError("give a number of components, or systems")
+    if len(parts) == 1 and not isinstance(parts[0], System):
+        n = integer("n (or pass systems as separate arguments)", parts[0])
+        return _of_kind(at_least_failed(1, n), Rule("blocks", kind, n))
+    for part in parts:
+        if not isinstance(part, System):
+            raise TypeError(
+                f"each of several parts must be a System, got {part!r}; one component is series(1)"
+            )
+    diagrams = [part._diagram if kind == "F" else part._diagram.dual() for part in parts]
+    rules = tuple(part._rule for part in parts)
+    return _of_kind(in_series(diagrams), Rule("blocks", kind, sum(r.n for r in rules), parts=rules))
+
+
+def series(*parts: int | System) -> System:
+    r"""Build the system that works iff all its parts work.
+
+    .. math:: \phi(x) = \min_j \phi_j(x)
+
+    Parameters
+    ----------
+    *parts : int or System
+        A number of components, or systems on separate components, numbered in order.
+
+    Returns
+    -------
+    System
+
+    Examples
+    --------
+    >>> import kofnlib as kn
+    >>> kn.series(3).reliability(0.5)
+    0.125
+    >>> kn.series(kn.parallel(2), kn.series(1)).minimal_cuts()
+    [frozenset({3}), frozenset({1, 2})]
+    """
+    return _blocks(parts, "F")
+
+
+def parallel(*parts: int | System) -> System:
+    r"""Build the system that works iff one of its parts works.
+
+    .. math:: \phi(x) = \max_j \phi_j(x)
+
+    Parameters
+    ----------
+    *parts : int or System
+        A number of components, or systems on separate components, numbered in order.
+
+    Returns
+    -------
+    System
+
+    Examples
+    --------
+    >>> import kofnlib as kn
+    >>> kn.parallel(3).reliability(0.5)
+    0.875
+    """
+    return _blocks(parts, "G")
+
+
+def k_out_of_n(k: int, n: int, *, kind: str) -> System:
+    r"""Build the system that works (G) or fails (F) iff at least k of n components do.
+
+    .. math:: \phi_G(x) = 1 \iff \sum_i x_i \ge k
+
+    Parameters
+    ----------
+    k, n : int
+        With 1 <= k <= n.
+    kind : {"F", "G"}
+
+    Returns
+    -------
+    System
+
+    Examples
+    --------
+    >>> import kofnlib as kn
+    >>> kn.k_out_of_n(2, 4, kind="G").reliability(0.5)
+    0.6875
+    """
+    n = integer("n", n)
+    k = integer("k", k, 1, n)
+    return _of_kind(
+        at_least_failed(k, n), Rule("k_out_of_n", choice("kind", kind, ("F", "G")), n, k)
+    )
+
+
+def _runs(k: int, n: int, r: int, circular: bool) -> Diagram:
+    """State: (what is left of the opening run, r runs' worth of progress), or None if failed."""
+    check_width(r * k * (k + 1 if circular else 1) + 1)
+
+    def step(state: Any, x: int) -> Any:
+        if state is None:
+            return None
+        opening, progress = state  # progress = k * completed runs + length of the current one
+        if x:
+            return progress % k if opening is None else opening, progress - progress % k
+        return None if progress + 1 == r * k else (opening, progress + 1)
+
+    def works(state: Any) -> bool:
+        return state is not None and state[1] + (state[0] or 0) < r * k
+
+    return from_machine(n, (None if circular else 0, 0), step, works)
+
+
+def consecutive(k: int, n: int, *, kind: str, r: int = 1, circular: bool = False) -> System:
+    r"""Build the system that fails (F) or works (G) iff r runs of k neighbours do.
+
+    .. math:: \phi_F(x) = 0 \iff \sum_{\text{maximal runs of failures}} \lfloor L / k \rfloor \ge r
+
+    Here L is the length of a run, so the r runs do not overlap.
+
+    Parameters
+    ----------
+    k, n : int
+        The length of a run, and the number of components.
+    kind : {"F", "G"}
+    r : int, default 1
+        The number of runs, with r * k <= n.
+    circular : bool, default False
+        Whether component n is a neighbour of component 1.
+
+    Returns
+    -------
+    System
+
+    Examples
+    --------
+    >>> import kofnlib as kn
+    >>> kn.consecutive(2, 3, kind="G").minimal_paths()
+    [frozenset({1, 2}), frozenset({2, 3})]
+    >>> kn.consecutive(2, 4, kind="F", circular=True).reliability(0.5)
+    0.4375
+    """
+    n = integer("n", n)
+    k, r = integer("k", k, 1, n), integer("r", r)
+    if r * k > n:
+        raise ValueError(f"r * k must be at most n = {n}, got r = {r} and k = {k}")
+    kind, circular = choice("kind", kind, ("F", "G")), _flag("circular", circular)
+    only_counts = k == 1 or r * k == n
+    diagram = at_least_failed(r * k, n) if only_counts else _runs(k, n, r, circular)
+    return _of_kind(diagram, Rule("consecutive", kind, n, k, r=r, circular=circular))
+
+
+def _windows(k: int, m: int, n: int, circular: bool) -> Diagram:
+    """k failures share a window iff at most m - k working components lie between them.
+
+    So a state lists, for the latest failures, how many working components came since. On a
+    circle it also lists, for the earliest failures, how many came before. None has failed.
+    """
+    shorter = min(k - 1, m - k + 1)
+    check_width((comb(m, shorter) if shorter < 64 else 2**64) ** (2 if circular else 1) + 1)
+    spare = m - k
+
+    def step(state: Any, x: int) -> Any:
+        if state is None:
+            return None
+        earliest, seen, latest = state
+        if x:
+            return earliest, min(seen + 1, spare + 1), tuple(g + 1 for g in latest if g < spare)
+        if len(latest) == k - 1:
+            return None
+        return (*earliest, seen) if seen <= spare else earliest, seen, (0, *latest)
+
+    def works(state: Any) -> bool:
+        if state is None:
+            return False
+        earliest, _, latest = state
+        splits = range(max(1, k - len(earliest)), len(latest) + 1)
+        return all(latest[j - 1] + earliest[k - j - 1] > spare for j in splits)
+
+    return from_machine(n, ((), 0 if circular else spare + 1, ()), step, works)
+
+
+def window(k: int, m: int, n: int, *, kind: str, circular: bool = False) -> System:
+    r"""Build the system that fails (F) or works (G) iff k of some m neighbours do.
+
+    .. math:: \phi_F(x) = 0 \iff \max_j \sum_{i=j}^{j+m-1} (1 - x_i) \ge k
+
+    Parameters
+    ----------
+    k, m, n : int
+        With 1 <= k <= m <= n. The diagram is :math:`\binom{m}{k-1}` nodes wide on a line, and
+        the square of that on a circle; the limit is 300,000.
+    kind : {"F", "G"}
+    circular : bool, default False
+        Whether component n is a neighbour of component 1.
+
+    Returns
+    -------
+    System
+
+    Examples
+    --------
+    >>> import kofnlib as kn
+    >>> kn.window(3, 4, 5, kind="F").reliability(0.5) * 2**5
+    19.0
+    """
+    n = integer("n", n)
+    m = integer("m", m, 1, n)
+    k = integer("k", k, 1, m)
+    kind, circular = choice("kind", kind, ("F", "G")), _flag("circular", circular)
+    if k == m:
+        return consecutive(k, n, kind=kind, circular=circular)
+    diagram = at_least_failed(k, n) if k == 1 or m == n else _windows(k, m, n, circular)
+    return _of_kind(diagram, Rule("window", kind, n, k, m=m, circular=circular))
+
+
+def _from_sets(name: str, sets: Any, n: int | None, kind: str) -> System:
+    if not isinstance(sets, Iterable) or isinstance(sets, str):
+        raise TypeError(f"{name} must be a list of sets of components, got {sets!r}")
+    high, family = None if n is None else integer("n", n), []
+    for members in sets:
+        if not isinstance(members, Iterable) or isinstance(members, str):
+            raise TypeError(f"each of the {name} must be a set of components, got {members!r}")
+        family.append(frozenset(integer(f"a component in {name}", i, 1, high) for i in members))
+    if not family or not all(family):
+        raise ValueError(f"{name} must be one or more non-empty sets, got {family!r:.60}")
+    size = high or max(map(max, family))
+    diagram = from_sets(family, size)
+    rule = Rule("sets", kind, size, sets=tuple(family))
+    return System(diagram if kind == "G" else diagram.dual(), rule)
+
+
+def from_paths(paths: Iterable[Collection[int]], n: int | None = None) -> System:
+    r"""Build the system that works iff all components of one path set work.
+
+    .. math:: \phi(x) = \max_{P} \min_{i \in P} x_i
+
+    Parameters
+    ----------
+    paths : iterable of sets
+        At most 100,000 sets of components, numbered from 1. They need not be minimal.
+    n : int, optional
+        The number of components; by default the largest one named.
+
+    Returns
+    -------
+    System
+
+    Examples
+    --------
+    >>> import kofnlib as kn
+    >>> kn.from_paths([{1, 2}, {2, 3}]).minimal_cuts()
+    [frozenset({2}), frozenset({1, 3})]
+    """
+    return _from_sets("paths", paths, n, "G")
+
+
+def from_cuts(cuts: Iterable[Collection[int]], n: int | None = None) -> System:
+    r"""Build the system that fails iff all components of one cut set fail.
+
+    .. math:: \phi(x) = \min_{K} \max_{i \in K} x_i
+
+    Parameters
+    ----------
+    cuts : iterable of sets
+        At most 100,000 sets of components, numbered from 1. They need not be minimal.
+    n : int, optional
+        The number of components; by default the largest one named.
+
+    Returns
+    -------
+    System
+
+    Examples
+    --------
+    >>> import kofnlib as kn
+    >>> kn.from_cuts([{2}, {1, 3}]).minimal_paths()
+    [frozenset({1, 2}), frozenset({2, 3})]
+    """
+    return _from_sets("cuts", cuts, n, "F")

@@ -1,0 +1,430 @@
+"""The one type of system. Its methods check their input and hand it to the engine."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from html import escape
+from itertools import accumulate, pairwise
+from math import comb
+from typing import Any
+
+import numpy as np
+from scipy.special import betaincinv
+
+from kofnlib import _checks as check
+from kofnlib._checks import Array, Values
+from kofnlib._importance import MEASURES, importance
+from kofnlib._rule import Rule, braces
+from kofnlib.copulas.base import Copula, checked_copula, terminal_mass
+from kofnlib.engine.counts import working_states
+from kofnlib.engine.diagram import Diagram, chunks
+from kofnlib.engine.sets import minimal_sets
+from kofnlib.lifetime import Lifetime, barlow_proschan
+from kofnlib.markov import Markov
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A simulated probability with its Clopper-Pearson interval. It is not an exact value.
+
+    Attributes
+    ----------
+    value : float
+        The share of the trials in which the system worked.
+    low, high : float
+        The ends of the interval.
+    confidence : float
+        Its level.
+    size : int
+        The number of trials.
+    """
+
+    value: float
+    low: float
+    high: float
+    confidence: float
+    size: int
+
+
+class System:
+    r"""A system of n components that each work (1) or have failed (0).
+
+    Build one with `series`, `parallel`, `k_out_of_n`, `consecutive`, `window`, `from_paths` or
+    `from_cuts`. Calling it evaluates the structure function :math:`\phi`.
+
+    In every method, the last axis of ``p``, ``q``, ``states`` and ``times`` is the components,
+    and leading axes are a batch. A scalar, or a last axis of length 1, means identical
+    components. Fractions give Fractions, except under a copula.
+
+    Examples
+    --------
+    >>> import kofnlib as kn
+    >>> s = kn.consecutive(2, 3, kind="G")
+    >>> s([1, 1, 0]), s([1, 0, 1])
+    (1, 0)
+    """
+
+    def __init__(self, diagram: Diagram, rule: Rule) -> None:
+        self._diagram = diagram
+        self._rule = rule
+
+    @property
+    def n(self) -> int:
+        """The number of components."""
+        return self._diagram.n
+
+    def __repr__(self) -> str:
+        return self._rule.call()
+
+    def _repr_html_(self) -> str:
+        lines = [f"<code>{escape(repr(self))}</code>", self._rule.sentence()]
+        if self.n <= 12:
+            lines.append(f"Minimal paths: {braces(self.minimal_paths())}")
+            lines.append(f"Minimal cuts: {braces(self.minimal_cuts())}")
+        return f"<p>{'<br>'.join(lines)}</p>"
+
+    def __call__(self, states: Any) -> Values:
+        """Return 1 where the system works in ``states``, and 0 where it has failed."""
+        x, shape = check.by_component("states", check.numbers("states", states), self.n)
+        if (wrong := (x != 0) & (x != 1)).any():
+            raise ValueError(f"states must be 0 (failed) or 1 (working), got {x[wrong][0]}")
+        works = x[0] if len(x) == 1 else self._diagram.works(x.astype(np.intp))
+        return check.shaped(works.astype(int), shape)
+
+    def failure_time(self, times: Any) -> Values:
+        r"""Return when the system fails, given when each component does.
+
+        .. math:: T = \max_{\text{paths } P} \min_{i \in P} T_i
+
+        Applied to the levels of multi-state components, it gives the level of the system.
+
+        Parameters
+        ----------
+        times : array_like
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> import kofnlib as kn
+        >>> kn.consecutive(2, 3, kind="G").failure_time([1, 5, 3])
+        3.0
+        """
+        t, shape = check.by_component("times", check.numbers("times", times), self.n)
+        return check.shaped(self._diagram.failure_time(t), shape)
+
+    def dual(self) -> "System":
+        r"""Return the system with "works" and "fails" swapped.
+
+        .. math:: \phi^D(x) = 1 - \phi(1 - x)
+
+        Returns
+        -------
+        System
+
+        Examples
+        --------
+        >>> import kofnlib as kn
+        >>> kn.consecutive(2, 5, kind="F").dual()
+        consecutive(2, 5, kind='G')
+        """
+        return System(self._diagram.dual(), self._rule.dual())
+
+    @cached_property
+    def _paths(self) -> list[frozenset[int]]:
+        return minimal_sets(self._diagram)
+
+    @cached_property
+    def _cuts(self) -> list[frozenset[int]]:
+        return minimal_sets(self._diagram.dual())
+
+    def minimal_paths(self) -> list[frozenset[int]]:
+        r"""List the minimal sets of components that keep the system working.
+
+        .. math:: \phi(x) = \max_{P} \min_{i \in P} x_i
+
+        Returns
+        -------
+        list of frozenset
+            Components are numbered from 1; smaller sets come first. More than 100,000 sets
+            are refused.
+
+        Examples
+        --------
+        >>> import kofnlib as kn
+        >>> kn.consecutive(2, 3, kind="F").minimal_paths()
+        [frozenset({2}), frozenset({1, 3})]
+        """
+        return list(self._paths)
+
+    def minimal_cuts(self) -> list[frozenset[int]]:
+        r"""List the minimal sets of components whose failure stops the system.
+
+        .. math:: \phi(x) = \min_{K} \max_{i \in K} x_i
+
+        Returns
+        -------
+        list of frozenset
+            As for `minimal_paths`.
+
+        Examples
+        --------
+        >>> import kofnlib as kn
+        >>> kn.consecutive(2, 3, kind="F").minimal_cuts()
+        [frozenset({1, 2}), frozenset({2, 3})]
+        """
+        return list(self._cuts)
+
+    def _mass(self, p: Any, q: Any, copula: Copula | None, works: bool) -> Values:
+        if isinstance(p, Markov):
+            if q is not None or copula is not None:
+                raise TypeError("a Markov chain is the whole joint law: give neither q nor copula")
+            return check.shaped(*p._mass(self._diagram, works))
+        copula = checked_copula(copula, self.n)
+        given = check.marginals(self.n, p, q, exact=copula is None)
+        found = terminal_mass(self._diagram, given.q, given.p, copula, works)
+        return check.shaped(found, given.shape)
+
+    def reliability(self, p: Any = None, *, q: Any = None, copula: Copula | None = None) -> Values:
+        r"""Return the probability that the system works.
+
+        .. math:: R = \sum_x \phi(x) \, P(X = x)
+
+        Parameters
+        ----------
+        p : float, Fraction, array_like or Markov
+            Probability that each component works, or a chain of dependent states.
+        q : float, Fraction or array_like
+            Probability that each has failed, in place of ``p``. Use it when q is tiny.
+        copula : Copula, optional
+            Couples the failures: all of a set A have failed with probability
+            :math:`C(q_A)`. Without it the components are independent.
+
+        Returns
+        -------
+        float, Fraction or ndarray
+            Right to a relative 1e-9 down to 1e-280. For a copula, see `Copula`.
+
+        Examples
+        --------
+        >>> import kofnlib as kn
+        >>> from fractions import Fraction
+        >>> s = kn.consecutive(2, 3, kind="G")
+        >>> s.reliability(Fraction(1, 2))
+        Fraction(3, 8)
+        >>> round(s.reliability(0.5, copula=kn.Clayton(1.0)), 9)
+        0.416666667
+        """
+        return self._mass(p, q, copula, works=True)
+
+    def unreliability(
+        self, p: Any = None, *, q: Any = None, copula: Copula | None = None
+    ) -> Values:
+        r"""Return the probability that the system has failed, without subtracting from 1.
+
+        .. math:: F = \sum_x (1 - \phi(x)) \, P(X = x)
+
+        Parameters
+        ----------
+        p, q, copula
+            As for `reliability`.
+
+        Returns
+        -------
+        float, Fraction or ndarray
+
+        Examples
+        --------
+        >>> import kofnlib as kn
+        >>> f"{kn.consecutive(2, 4, kind='F').unreliability(q=1e-20):.6e}"
+        '3.000000e-40'
+        """
+        return self._mass(p, q, copula, works=False)
+
+    def simulate(
+        self,
+        p: Any = None,
+        *,
+        q: Any = None,
+        copula: Copula | None = None,
+        size: int = 100_000,
+        confidence: float = 0.95,
+        random_state: Any = 0,
+    ) -> Estimate:
+        r"""Estimate the reliability by Monte Carlo, where no exact value is available.
+
+        .. math:: \hat R = \frac1N \sum_{j=1}^N \phi(X^{(j)})
+
+        Parameters
+        ----------
+        p, q, copula
+            As for `reliability`, for one set of components and without a Markov chain.
+        size : int, default 100000
+            The number of trials N.
+        confidence : float, default 0.95
+        random_state : int or numpy.random.Generator, default 0
+
+        Returns
+        -------
+        Estimate
+
+        Examples
+        --------
+        >>> import kofnlib as kn
+        >>> found = kn.parallel(2).simulate(0.5, size=10_000, confidence=0.999)
+        >>> found.low < 0.75 < found.high
+        True
+        """
+        copula, size = checked_copula(copula, self.n), check.integer("size", size)
+        given, rng = check.marginals(self.n, p, q, exact=False), check.generator(random_state)
+        if given.shape:
+            raise ValueError(f"p or q must be one set of components, got a batch {given.shape}")
+        if not 0 < check.real("confidence", confidence) < 1:
+            raise ValueError(f"confidence must lie strictly between 0 and 1, got {confidence}")
+        check.within_limit("n * size", self.n * size, 10**10, "use a smaller size")
+        check.within_limit("n for simulation", self.n, 10**6, "use reliability")
+        worked = 0
+        for part in chunks(size, 2**22 // self.n):
+            shape = (part.stop - part.start, self.n)
+            u = rng.random(shape) if copula is None else copula._sample(*shape, rng)
+            worked += int(self._diagram.works((given.q <= u.T).astype(np.intp)).sum())
+        tail, failed = (1 - confidence) / 2, size - worked
+        low = float(betaincinv(worked, failed + 1, tail)) if worked else 0.0
+        high = float(betaincinv(worked + 1, failed, 1 - tail)) if failed else 1.0
+        return Estimate(worked / size, low, high, confidence, size)
+
+    def importance(self, p: Any = None, *, q: Any = None, measure: str = "birnbaum") -> Array:
+        r"""Return the importance of each of the independent components.
+
+        With :math:`F(0_i)` and :math:`F(1_i)` the unreliability given that component i has
+        failed or works:
+
+        - ``"birnbaum"``: :math:`I_i = F(0_i) - F(1_i) = \partial R / \partial p_i`;
+        - ``"criticality"``: :math:`I_i q_i / F`;
+        - ``"fussell-vesely"``: the probability that a minimal cut containing i has failed,
+          divided by F (it lists the minimal cuts);
+        - ``"risk-achievement"``: :math:`F(0_i) / F`;
+        - ``"risk-reduction"``: :math:`F / F(1_i)`, infinite if i is in every cut.
+
+        Parameters
+        ----------
+        p, q : float, Fraction or array_like
+            As for `reliability`. ``p = 0.5`` gives the structural importance.
+        measure : str, default "birnbaum"
+
+        Returns
+        -------
+        ndarray
+            With a last axis of length n.
+
+        Examples
+        --------
+        >>> import kofnlib as kn
+        >>> s = kn.consecutive(2, 3, kind="F")
+        >>> s.importance(0.5)
+        array([0.25, 0.75, 0.25])
+        >>> s.importance(0.5, measure="risk-reduction")
+        array([1.5, inf, 1.5])
+        """
+        measure, given = check.choice("measure", measure, MEASURES), check.marginals(self.n, p, q)
+        return importance(self._diagram, given, measure).T.reshape(*given.shape, self.n)
+
+    def barlow_proschan(self, distributions: Any = None) -> Array:
+        r"""Return, for each independent component, the probability that it ends the system.
+
+        .. math:: I_i^{BP} = \int I_i(p(t)) \, f_i(t) \, dt
+
+        Parameters
+        ----------
+        distributions : distribution or list of n, optional
+            As for `lifetime`. For identical components the result does not depend on it.
+            The limit on n is 2,000 for identical components, and 100 for others.
+
+        Returns
+        -------
+        ndarray
+            n numbers that sum to 1, each right to an absolute 1e-9.
+
+        Examples
+        --------
+        >>> import kofnlib as kn
+        >>> kn.consecutive(2, 3, kind="F").barlow_proschan().round(4)
+        array([0.1667, 0.6667, 0.1667])
+        """
+        return barlow_proschan(self._diagram, distributions)
+
+    def signature(self, form: str = "plain") -> tuple[Fraction, ...]:
+        r"""Return Samaniego's signature, or one of the vectors that derive from it.
+
+        For exchangeable lifetimes without ties, and i from 1 to n:
+
+        - ``"plain"``: :math:`s_i = P(T = T_{i:n})`, the i-th failure stops the system;
+        - ``"cumulative"``: :math:`s_1 + \dots + s_i`;
+        - ``"tail"``: :math:`s_{i+1} + \dots + s_n`;
+        - ``"minimal"``: the :math:`a_i` of :math:`R = \sum_i a_i p^i`;
+        - ``"maximal"``: the :math:`b_i` of :math:`F = \sum_i b_i q^i`.
+
+        Parameters
+        ----------
+        form : str, default "plain"
+
+        Returns
+        -------
+        tuple of Fraction
+            n values, for n up to 5,000.
+
+        Examples
+        --------
+        >>> import kofnlib as kn
+        >>> s = kn.consecutive(2, 3, kind="G")
+        >>> print(*s.signature())
+        1/3 2/3 0
+        >>> print(*s.signature("minimal"))
+        0 2 -1
+        """
+        check.choice("form", form, ("plain", "cumulative", "tail", "minimal", "maximal"))
+        counts = working_states(self._diagram.dual() if form == "maximal" else self._diagram)
+        if form in ("minimal", "maximal"):
+            power = np.zeros(0, dtype=object)  # Horner's rule on the sum of c_j p^(n-j) (1-p)^j
+            for count in reversed(counts):
+                power = np.append(power, count) - np.append(0, power)
+            return tuple(map(Fraction, power[1:]))
+        tail = [Fraction(count, comb(self.n, j)) for j, count in enumerate(counts)]
+        if form == "tail":
+            return tuple(tail[1:])
+        plain = tuple(before - after for before, after in pairwise(tail))
+        return plain if form == "plain" else tuple(accumulate(plain))
+
+    def lifetime(self, distributions: Any, copula: Copula | None = None) -> Lifetime:
+        r"""Return the distribution of the time at which the system fails.
+
+        .. math:: P(T > t) = R(\bar F_1(t), \dots, \bar F_n(t))
+
+        Parameters
+        ----------
+        distributions : distribution or list of n
+            Continuous SciPy distributions, or the lifetimes of other systems.
+        copula : Copula, optional
+            Couples the components' failure times.
+
+        Returns
+        -------
+        Lifetime
+
+        Examples
+        --------
+        >>> import kofnlib as kn
+        >>> from scipy import stats
+        >>> round(kn.parallel(2).lifetime(stats.expon()).mean(), 9)
+        1.5
+        """
+        return Lifetime(self._diagram, distributions, checked_copula(copula, self.n))
+
+
+def checked_system(system: Any) -> System:
+    """Return ``system`` if it is one."""
+    if not isinstance(system, System):
+        raise TypeError(f"system must be a System, such as kofnlib.series(3), got {system!r:.60}")
+    return system
