@@ -15,7 +15,7 @@ from scipy.optimize import linprog
 from kofnlib._checks import Array, within_limit
 from kofnlib.engine.diagram import Diagram
 
-MAX_EDGES = 100_000
+MAX_EDGES = 250_000
 MAX_N_ORTHANT = 10
 
 #: The least reliability, and a function that lists the states and masses of a law that has it.

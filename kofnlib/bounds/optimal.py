@@ -12,6 +12,7 @@ from kofnlib.system import System
 
 #: For each assumption, the states (0 failed, 1 working) that sets of components tend to share.
 _ORDERS = {"nothing": (), "positive": (0, 1), "lower-orthant": (0,), "upper-orthant": (1,)}
+_QUICK_EDGES = 50_000
 
 
 class JointLaw(NamedTuple):
@@ -98,7 +99,7 @@ def sharp(system: System, p: Any = None, *, q: Any = None, assume: str = "nothin
         ``"lower-orthant"``: every set A fails together with probability at least
         :math:`\prod_A q_i`. ``"upper-orthant"``: it works together with probability at least
         :math:`\prod_A p_i`. ``"positive"``: both. These three take n up to 10. ``"nothing"``
-        takes a diagram of up to 100,000 edges, and any k-out-of-n system.
+        takes a diagram of up to 250,000 edges, and any k-out-of-n system.
 
     Returns
     -------
@@ -128,7 +129,7 @@ def sharp_laws(
     Parameters
     ----------
     system, p, q, assume
-        As for `sharp`, for one set of components. The limit of 100,000 edges applies to
+        As for `sharp`, for one set of components. The limit of 250,000 edges applies to
         k-out-of-n systems too.
 
     Returns
@@ -159,7 +160,8 @@ def best_known(system: System, p: Any = None, *, q: Any = None) -> Bounds:
     .. math:: \max_j L_j \le R \le \min_j U_j
 
     over `orthant`, `frechet`, `megraoui` where it applies to the system or its dual, and
-    ``sharp(assume="nothing")`` where its program fits. They are then not always sharp.
+    ``sharp(assume="nothing")`` where its program has at most 50,000 edges.
+    They are then not always sharp.
 
     Parameters
     ----------
@@ -182,7 +184,5 @@ def best_known(system: System, p: Any = None, *, q: Any = None) -> Bounds:
     if system.n <= programs.MAX_N_ORTHANT:
         return sharp(system, p, q=q, assume="positive")
     closed = _closed_forms(system, given, "positive")
-    fits = (
-        _threshold(system) is not None or programs.edge_count(system._diagram) <= programs.MAX_EDGES
-    )
+    fits = _threshold(system) is not None or programs.edge_count(system._diagram) <= _QUICK_EDGES
     return _narrowest(closed, _solved(system, given, "nothing") if fits else None, given)

@@ -7,6 +7,7 @@ With f(u) the probability of reaching node u of layer i, and v the worth of the 
 
 from collections.abc import Iterator
 from decimal import Decimal, localcontext
+from fractions import Fraction
 from math import isqrt
 from typing import Any, NamedTuple
 
@@ -112,8 +113,8 @@ def pivots(diagram: Diagram, q: Array, p: Array, *, polish: bool = True) -> Pivo
     within_limit("n for importance", diagram.n, MAX_N, "use fewer components")
     sweep.check_work(40.0 * diagram.n * diagram.width)
     if q.dtype == object:
-        sweep.check_exact(diagram)
-        return Pivots(*(_pivots(diagram, sweep.stack(q, p)) + 0 * q[:1]))
+        integers, common, total = sweep.over_common_denominators(diagram, sweep.stack(q, p))
+        return Pivots(*np.frompyfunc(Fraction, 2, 1)(_pivots(diagram, integers) * common, total))
     found = _pivots(diagram, sweep.stack(q, p))
     doubtful = (found[0] < 1e-6 * found[3]) & (found[3] > 1e-280)
     for item in np.flatnonzero(doubtful.any(axis=0)) if polish else ():

@@ -175,6 +175,15 @@ def check_exact(diagram: Diagram) -> None:
     within_limit("the number of nodes in exact arithmetic", nodes, MAX_EXACT_NODES, "pass floats")
 
 
+def over_common_denominators(diagram: Diagram, weights: Array) -> tuple[Array, Array, Array]:
+    """Return Fractions as integers, which sweep faster, each row's scale, and their product."""
+    check_exact(diagram)
+    common = np.lcm.reduce(np.frompyfunc(lambda x: x.denominator, 1, 1)(weights[:, 0]), axis=1)
+    scale = np.frompyfunc(lambda x, d: x.numerator * (d // x.denominator), 2, 1)
+    total = common[0] ** diagram.n if len(weights) == 1 else common.prod(axis=0)
+    return scale(weights, common[:, None, None]), common, total
+
+
 def _sweep(diagram: Diagram, weights: Array, works: bool) -> Array:
     terminal = (diagram.accept == works).astype(int).astype(weights.dtype)[:, None, None]
     found = np.empty(weights.shape[3], dtype=weights.dtype)
@@ -191,13 +200,8 @@ def mass(diagram: Diagram, weights: Array, works: bool) -> Array:
     if weights.dtype != object:
         check_work(sum(min(costs(s, len(weights) == 1, 1).values()) for s in diagram.segments))
         return np.minimum(_sweep(diagram, weights, works), 1.0)
-    # Fractions: sweep integers over a common denominator, and divide once.
-    check_exact(diagram)
-    common = np.lcm.reduce(np.frompyfunc(lambda x: x.denominator, 1, 1)(weights[:, 0]), axis=1)
-    scale = np.frompyfunc(lambda x, d: x.numerator * (d // x.denominator), 2, 1)
-    counts = _sweep(diagram, scale(weights, common[:, None, None]), works)
-    total = common[0] ** diagram.n if len(weights) == 1 else common.prod(axis=0)
-    return np.frompyfunc(Fraction, 2, 1)(counts, total)
+    integers, _, total = over_common_denominators(diagram, weights)
+    return np.asarray(np.frompyfunc(Fraction, 2, 1)(_sweep(diagram, integers, works), total))
 
 
 def slope(diagram: Diagram, q: Array, p: Array, rate: Array, works: bool) -> Array:

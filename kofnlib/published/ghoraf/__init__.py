@@ -1,0 +1,18 @@
+"""N. Ghoraf (2007): consecutive, r-consecutive and cyclic systems of kind F."""
+
+from kofnlib.published.ghoraf import (
+    arrangements,
+    consecutive,
+    cyclic,
+    importance,
+    limits,
+    r_consecutive,
+    r_importance,
+)
+from kofnlib.published.ghoraf.tables import TABLES
+
+__all__ = ["CLAIMS", "FIGURES", "TABLES"]
+
+_MODULES = (consecutive, importance, limits, r_consecutive, arrangements, r_importance, cyclic)
+CLAIMS = [claim for module in _MODULES for claim in module.claim]
+FIGURES: dict[str, str] = {}

@@ -1,0 +1,234 @@
+"""The claims of chapter 3, up to section 3.2.5: multi-state systems and interval probabilities."""
+
+import random
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
+from itertools import combinations, combinations_with_replacement, product
+from math import prod
+from typing import Any
+
+import numpy as np
+
+import kofnlib as kn
+from kofnlib.published.claims import Cases, Register, equal, rising
+from kofnlib.published.megraoui import formulas
+from kofnlib.published.samples import LEVELS, laws, sizes, states, vectors, with_each
+
+claim = Register("megraoui")
+MULTISTATE = "components with levels 0 to 2, every threshold, by exact enumeration"
+PROGRAM = "against the program (3.17), at six reliabilities, to 1e-8"
+SOLVER = 1e-8
+LAYOUTS = {"any": "", "linear": "L:", "circular": "C:"}
+
+
+@claim(
+    "formula-3.3",
+    "For independent components, R sums φ(x) times the probability of x.",
+    "all coherent systems of order up to 4",
+)
+def _() -> Cases:
+    for s, p in with_each(vectors):
+        chances = np.where(states(s.n), p, 1 - np.array(p)).prod(axis=1)
+        yield equal(s(states(s.n)) @ chances, s.reliability(p), system=s, p=p)
+
+
+def _multistate(identical: bool) -> Iterator[tuple[int, int, Any, Fraction]]:
+    """Yield n, k, each component's chances of the levels from a threshold up, and the exact R."""
+    rng = random.Random(0)
+    for (n, k), _ in product(sizes(5), range(2)):
+        tenths = [
+            (10 - a - b, a, b)
+            for a, b in ((rng.randint(1, 4), rng.randint(1, 4)) for _ in range(n))
+        ]
+        weights = np.array(tenths[:1] * n if identical else tenths)
+        levels = np.array(list(product(range(3), repeat=n)))
+        system = np.max([levels[:, i : i + k].min(axis=1) for i in range(n - k + 1)], axis=0)
+        mass = weights[np.arange(n), levels].prod(axis=1)
+        for threshold in (1, 2):
+            chances = [[Fraction(int(w), 10) for w in row[threshold:]] for row in weights]
+            yield n, k, chances, Fraction(int(mass @ (system >= threshold)), 10**n)
+
+
+@claim(
+    "theorem-16",
+    "For 2k ≥ n, P(level ≥ l) is a sum over runs of k less a sum over runs of k + 1.",
+    f"n ≤ 5, {MULTISTATE}",
+)
+def _() -> Cases:
+    for n, k, chances, exact in _multistate(identical=False):
+        if 2 * k >= n:
+            yield equal(
+                formulas.theorem_16(k, list(map(sum, chances))), exact, k=k, chances=chances
+            )
+
+
+@claim(
+    "corollary-2",
+    "For identical components that is (n − k + 1) aᵏ − (n − k) aᵏ⁺¹.",
+    f"2k ≥ n, n ≤ 5, {MULTISTATE}",
+)
+def _() -> Cases:
+    for n, k, chances, exact in _multistate(identical=True):
+        if 2 * k >= n:
+            a = sum(chances[0])
+            yield equal((n - k + 1) * a**k - (n - k) * a ** (k + 1), exact, n=n, k=k, a=a)
+
+
+@claim(
+    "corollary-3", "For k = n it is the product of the components' chances.", f"n ≤ 5, {MULTISTATE}"
+)
+def _() -> Cases:
+    for n, k, chances, exact in _multistate(identical=False):
+        if k == n:
+            yield equal(prod(map(sum, chances)), exact, chances=chances)
+
+
+@claim(
+    "formula-3.8",
+    "R is the alternating sum of the Sⱼ, which run over paths i₁ ≤ … ≤ iⱼ, and its partial sums "
+    "enclose R as in (3.9) and (3.10). The same indices return in (3.26).",
+    "all coherent systems of order up to 3, under 13 joint laws",
+    fault="With ≤ between the indices, a path is paired with itself.",
+    repair="sum over i₁ < … < iⱼ.",
+    slip=True,
+)
+def _(repaired: bool) -> Cases:
+    choose: Any = combinations if repaired else combinations_with_replacement
+    for s, law in with_each(laws, 3):
+        paths, exact, total = s.minimal_paths(), law.reliability(s), Fraction(0)
+        for j in range(1, len(paths) + 1):
+            total -= (-1) ** j * sum(
+                law.all_work(set().union(*chosen)) for chosen in choose(paths, j)
+            )
+            if j == len(paths):
+                yield equal(total, exact, system=s, law=law)
+            yield rising(*((exact, total) if j % 2 else (total, exact)), system=s, law=law)
+
+
+@claim(
+    "theorem-17",
+    "The multi-state reliability is at most S, the sum over the runs, and at least a fraction of "
+    "S plus (n − k + 1) xᵏ: (3.11), and (3.12) for identical components.",
+    f"all k ≤ n ≤ 5, identical and unequal {MULTISTATE}",
+    fault="As our copy lays it out, the lower bound exceeds the upper bound.",
+    repair="the last term, and the ratio to the power k, belong in the denominator; the bound is "
+    "then the Chung-Erdős inequality.",
+    remark="Our copy does not define F̄ and q̄. We take the largest and the smallest "
+    "chance of a level.",
+    slip=True,
+)
+def _(repaired: bool) -> Cases:
+    for identical in (True, False):
+        for n, k, chances, exact in _multistate(identical):
+            lower, upper = formulas.theorem_17(k, chances, repaired)
+            yield rising(lower, exact, upper, n=n, k=k, p=list(map(sum, chances)))
+
+
+@claim(
+    "table-3.1",
+    "Closed forms for the k-out-of-n:F system and its linear and circular consecutive forms.",
+    "all k ≤ n ≤ 9, at six reliabilities",
+    fault="The second sums stop at k − 1, which drops terms on a long line, and the circular one "
+    "has the wrong sign.",
+    repair="let both second sums run to n, and subtract the circular one.",
+)
+def _(repaired: bool) -> Cases:
+    for (n, k), (layout, prefix), p in product(sizes(9), LAYOUTS.items(), LEVELS):
+        exact = formulas.named_system(f"{prefix}{k}/{n}:F").reliability(p)
+        yield equal(
+            formulas.table_3_1(layout, k, n, p, repaired), exact, layout=layout, n=n, k=k, p=p
+        )
+
+
+@claim(
+    "remark-12",
+    "For independent components known within intervals, the extremes of R are at the ends.",
+    "all coherent systems of order up to 4, at every corner and the centre of a box",
+)
+def _() -> Cases:
+    for s, high in with_each(vectors):
+        low = np.array(high) / 2
+        inside = s.reliability([*np.where(states(s.n), high, low), 3 * low / 2])
+        yield equal(
+            (s.reliability(low), s.reliability(high)),
+            (min(inside), max(inside)),
+            system=s,
+            high=high,
+        )
+
+
+@claim(
+    "remark-13",
+    "The three F systems are series at k = 1 and parallel at k = n; the line is at least as "
+    "reliable as the circle, and the circle as k-out-of-n.",
+    "all k ≤ n ≤ 7, at six reliabilities",
+)
+def _() -> Cases:
+    for (n, k), p in product(sizes(7), LEVELS):
+        chain = [
+            formulas.named_system(f"{prefix}{k}/{n}:F").reliability(p)
+            for prefix in ("", "C:", "L:")
+        ]
+        yield rising(*chain, n=n, k=k, p=p)
+        if k in (1, n):
+            yield equal([p**n if k == 1 else 1 - (1 - p) ** n] * 3, chain, n=n, k=k, p=p)
+
+
+@cache
+def _sharp(name: str, p: Fraction) -> kn.bounds.Bounds:
+    # Built from its paths, the system goes through the program and not through a closed form.
+    return kn.bounds.sharp(kn.from_paths(formulas.named_system(name).minimal_paths()), p)
+
+
+@claim(
+    "formula-3.20",
+    "Under unknown dependence, k-out-of-n:F has max(0, (n − k + 1)p + k − n) ≤ R ≤ min(1, kp).",
+    f"all k ≤ n ≤ 4, {PROGRAM}",
+    remark="The bounds (3.20) and (3.21) are valid, but not sharp: see the next entry.",
+)
+def _() -> Cases:
+    for (n, k), p in product(sizes(4), LEVELS):
+        lower, upper = formulas.unknown_dependence(f"{k}/{n}:F", p, p)
+        yield rising(lower, *_sharp(f"{k}/{n}:F", p), upper, within=SOLVER, n=n, k=k, p=p)
+
+
+@claim(
+    "formula-3.20-sharpness",
+    "The same two expressions are the minimum and the maximum of the program (3.17).",
+    f"all k ≤ n ≤ 4, {PROGRAM}",
+    fault="They look at one path and one cut, so they are attained only for series and "
+    "parallel systems.",
+    repair="the extremes are max(0, 1 − nq/k) and min(1, np/(n − k + 1)).",
+)
+def _(repaired: bool) -> Cases:
+    for (n, k), p in product(sizes(4), LEVELS):
+        said = formulas.unknown_dependence(f"{k}/{n}:F", p, p)
+        if repaired:
+            said = max(0, 1 - n * (1 - p) / k), min(1, n * p / (n - k + 1))
+        for end, printed, exact in zip(
+            ("lower", "upper"), said, _sharp(f"{k}/{n}:F", p), strict=True
+        ):
+            yield equal(printed, exact, SOLVER, n=n, k=k, p=p, bound=end)
+
+
+def _proposition(name: str) -> Cases:
+    for p in LEVELS:
+        for printed, exact in zip(
+            formulas.unknown_dependence(name, p, p), _sharp(name, p), strict=True
+        ):
+            yield equal(printed, exact, SOLVER, p=p)
+
+
+@claim(
+    "proposition-1",
+    "Under unknown dependence, linear 2-out-of-3:F ranges from p to min(1, 2p).",
+    PROGRAM,
+)
+def _() -> Cases:
+    return _proposition("L:2/3:F")
+
+
+@claim("proposition-2", "Circular 2-out-of-4:F ranges from max(0, 2p − 1) to min(1, 2p).", PROGRAM)
+def _() -> Cases:
+    return _proposition("C:2/4:F")

@@ -1,0 +1,162 @@
+"""The ledger as HTML, for the chapters, the site's report pages and ``--report``."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from html import escape
+
+from kofnlib import __version__
+from kofnlib.published import ledger
+from kofnlib.published.claims import Outcome
+from kofnlib.published.tables import Cell, Judged
+
+CELL_VERDICTS = ("match", "truncated", "sampled", "mismatch")
+CLAIM_VERDICTS = ("holds", "corrected", "refuted", "untested")
+GENERATOR = '<meta name="generator" content="kofnlib">'
+_MARKS = {"match": "", "truncated": "≈ ", "sampled": "~ ", "mismatch": "✗ "}
+STYLE = """
+.kn-scroll { overflow-x: auto; margin: .6em 0; }
+table.kn { border-collapse: collapse; font-size: .85rem; font-variant-numeric: tabular-nums; }
+table.kn th, table.kn td { padding: .25em .7em; text-align: right; vertical-align: top;
+  border-bottom: 1px solid #8884; white-space: nowrap; }
+table.kn .kn-words { text-align: left; }
+table.kn small { opacity: .8; font-size: .92em; }
+table.kn td.kn-mismatch { background: #d55e0033; font-weight: 600; }
+table.kn td.kn-truncated, table.kn td.kn-sampled { background: #e69f0022; }
+.kn-claim { border-left: 4px solid #999; padding: .3em .8em; margin: .7em 0; font-size: .92rem;
+  overflow-wrap: anywhere; }
+.kn-claim p { margin: .2em 0; }
+.kn-claim.kn-holds { border-color: #009e73; }
+.kn-claim.kn-corrected { border-color: #e69f00; }
+.kn-claim.kn-refuted { border-color: #d55e00; }
+.kn-notes { font-size: .92rem; overflow-wrap: anywhere; }
+"""
+
+
+def grid(head: Iterable[object], rows: Iterable[Iterable[object]], words: int = 1) -> str:
+    """Return a plain table whose first ``words`` columns are text."""
+
+    def line(tag: str, items: Iterable[object]) -> str:
+        opening = (f'<{tag} class="kn-words">', f"<{tag}>")
+        return "".join(
+            f"{opening[i >= words]}{escape(str(x))}</{tag}>" for i, x in enumerate(items)
+        )
+
+    return _table(line("th", head), (line("td", row) for row in rows))
+
+
+def _table(head: str, rows: Iterable[str]) -> str:
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    table = f'<table class="kn"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+    return f'<div class="kn-scroll" tabindex="0">{table}</div>'
+
+
+def tally(verdicts: Iterable[str]) -> str:
+    """Return counts such as '24 match, 2 truncated'."""
+    counts = Counter(verdicts)
+    return ", ".join(f"{counts[v]} {v}" for v in CELL_VERDICTS + CLAIM_VERDICTS if counts[v])
+
+
+def notes(judged: Judged) -> str:
+    """List the mismatched and sampled cells, under the note that explains them."""
+    groups = defaultdict(list)
+    for cell in judged.cells:
+        if cell.verdict in ("mismatch", "sampled"):
+            groups[cell.note].append(cell)
+    items = []
+    for note, cells in groups.items():
+        places = "; ".join(
+            f"{judged.columns[c.column]} at {_place(c)}: printed {c.printed}, computed {c.shown}"
+            for c in cells
+        )
+        places, note = escape(places), escape(note)
+        if len(cells) > 3:
+            items.append(
+                f"<li>{note}<details><summary>{len(cells)} cells</summary>{places}.</details></li>"
+            )
+        else:
+            items.append(f"<li>{places}. {note}</li>")
+    return f'<ul class="kn-notes">{"".join(items)}</ul>' if items else ""
+
+
+def _place(cell: Cell) -> str:
+    return ", ".join(f"{name} = {text}" for name, text in cell.inputs.items())
+
+
+def _first(row: dict[str, Cell]) -> Cell:
+    return next(iter(row.values()))
+
+
+def _cell(cell: Cell | None) -> str:
+    if cell is None:
+        return "<td></td>"
+    text = f"{_MARKS[cell.verdict]}{escape(cell.printed)}<br><small>{cell.shown}</small>"
+    return f'<td class="kn-{cell.verdict}" title="{cell.verdict}">{text}</td>'
+
+
+def table(judged: Judged, heading: str) -> str:
+    """Return a table with each printed value above its computed one."""
+    rows: dict[str, dict[str, Cell]] = defaultdict(dict)
+    for cell in judged.cells:
+        rows[cell.row][cell.column] = cell
+    inputs = list(dict.fromkeys(name for cell in judged.cells for name in cell.inputs))
+    head = "".join(f"<th>{escape(text)}</th>" for text in (*inputs, *judged.columns.values()))
+    lines = (
+        "".join(f"<td>{escape(_first(row).inputs.get(name, ''))}</td>" for name in inputs)
+        + "".join(_cell(row.get(column)) for column in judged.columns)
+        for row in rows.values()
+    )
+    verdicts = [cell.verdict for cell in judged.cells]
+    legend = "".join(f", {mark}{v}" for v, mark in _MARKS.items() if mark and v in verdicts)
+    return (
+        f'<div id="{escape(judged.id)}"><p><strong>{escape(heading)}.</strong> {escape(judged.title)}. '
+        f"Cells: {tally(verdicts)}. <small>(Printed above, computed below{legend}.)</small></p>"
+        f"{_table(head, lines)}{notes(judged)}</div>"
+    )
+
+
+def claim(outcome: Outcome, heading: str | None = None) -> str:
+    """Return the card of one claim."""
+    entry = outcome.claim
+    title = heading or escape(ledger.name(entry.id))
+    parts = [f"<strong>{title}: {outcome.verdict}.</strong> {escape(entry.says)}"]
+    if outcome.counterexample:
+        parts.append(f"<em>Smallest counterexample.</em> {escape(outcome.counterexample)}.")
+    if outcome.note:
+        parts.append(escape(outcome.note))
+    if outcome.cases:
+        failed = f"{outcome.failures:,} of " if outcome.failures else ""
+        result = "fail as printed" if outcome.failures else "pass"
+        parts.append(
+            f"<small>{failed}{outcome.cases:,} cases {result}: {escape(entry.over)}.</small>"
+        )
+    body = "".join(f"<p>{part}</p>" for part in parts)
+    return f'<div class="kn-claim kn-{outcome.verdict}" id="{entry.id}">{body}</div>'
+
+
+def summary_rows(tables: Sequence[Judged]) -> list[list[object]]:
+    """Return each table's id, its number of cells, and its count of each verdict."""
+    counts = (Counter(cell.verdict for cell in judged.cells) for judged in tables)
+    pairs = zip(tables, counts, strict=True)
+    return [[t.id, len(t.cells), *(count[v] for v in CELL_VERDICTS)] for t, count in pairs]
+
+
+def page(report: ledger.Report, title: str, remarks: Sequence[str]) -> str:
+    """Return one page that needs no other file."""
+    parts = [f"<h1>{escape(title)}</h1>", *(f"<p>{escape(text)}</p>" for text in remarks)]
+    parts.append(
+        "<p>A cell is a <em>match</em> if the computed value rounds to the printed digits, "
+        "<em>truncated</em> if it is within one unit of the last digit, and otherwise a "
+        "<em>mismatch</em>. A <em>sampled</em> cell was simulated, and lies within sampling error."
+    )
+    if report.tables:
+        parts.append(grid(["table", "cells", *CELL_VERDICTS], summary_rows(report.tables)))
+    parts += [table(judged, judged.id) for judged in report.tables]
+    parts += [claim(outcome, outcome.claim.id) for outcome in report.claims]
+    body = "body { font: 16px/1.5 sans-serif; max-width: 62rem; margin: auto; padding: 1em; }"
+    return (
+        f'<!doctype html><html lang="en"><head><meta charset="utf-8">{GENERATOR}'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{escape(title)}</title><style>{body}{STYLE}</style></head>"
+        f"<body>{''.join(parts)}<p><small>Made by kofnlib "
+        f"{__version__}.</small></p></body></html>\n"
+    )

@@ -1,0 +1,158 @@
+"""Printed tables: recompute each cell, judge it, and match disagreements with their notes."""
+
+import tomllib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from kofnlib.published import numbers, sheets
+from kofnlib.published.sheets import BadInput
+
+_PACKAGE = Path(__file__).parent.parent
+#: Inside an installed package, or beside it in a checkout.
+DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
+TRUNCATED = "Within one unit of the last printed digit."
+
+
+@dataclass(frozen=True)
+class Table:
+    """A printed table. ``compute`` takes a row's inputs and returns its columns, in order."""
+
+    id: str
+    title: str
+    inputs: tuple[str, ...]
+    #: The name of each computed column in the CSV file, and its heading.
+    columns: Mapping[str, str]
+    compute: Callable[..., Sequence[Any]]
+    #: The inputs that are words, not numbers.
+    words: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The verdict on one printed number."""
+
+    table: str
+    row: str
+    column: str
+    printed: str
+    computed: float
+    #: ``computed``, written with two more digits than were printed.
+    shown: str
+    verdict: str
+    note: str
+    inputs: Mapping[str, str]
+
+
+@dataclass
+class Judged:
+    """The cells of a table, and what the notes fail to account for."""
+
+    id: str
+    title: str
+    columns: Mapping[str, str]
+    cells: list[Cell] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    ignored: list[str] = field(default_factory=list)
+
+
+@cache
+def _notes() -> dict[str, Any]:
+    files = sorted(Path(__file__).parent.glob("*/notes.toml"))
+    return {k: v for file in files for k, v in tomllib.loads(file.read_text("utf-8")).items()}
+
+
+def load(table: Table, directory: Path | None = None) -> tuple[sheets.Sheet, list[dict[str, Any]]]:
+    """Read a table's file, and the inputs of each row."""
+    known = {sheets.key(name): name for name in (*table.inputs, *table.columns)}
+    sheet = sheets.read((directory or DATA) / f"{table.id}.csv", lambda name, _: known.get(name))
+    if missing := [name for name in known.values() if name not in sheet.headers]:
+        raise BadInput(f"{sheet.path}, row {sheet.rows[0][0] - 1}: no column named {missing[0]!r}")
+    inputs = []
+    for number, row in sheet.rows:
+        values: dict[str, Any] = {}
+        for name in known.values():
+            with sheet.at(number, name):
+                if name not in row:
+                    raise ValueError("the cell is empty")
+                text = " ".join(row[name].stored.split())
+                values[name] = text if name in table.words else numbers.parse(text).value
+        inputs.append({name: values[name] for name in table.inputs})
+    return sheet, inputs
+
+
+def _written(inputs: Mapping[str, Any]) -> dict[str, str]:
+    return {k: f"{float(v):.15g}" if isinstance(v, Fraction) else v for k, v in inputs.items()}
+
+
+def _label(inputs: Mapping[str, Any]) -> str:
+    texts = _written(inputs)
+    return ", ".join(f"{k}={v}" if len(texts) > 1 else v for k, v in texts.items())
+
+
+def _check_rows(judged: Judged, sheet: sheets.Sheet, labels: list[str]) -> list[str]:
+    """Return the rows that the source prints. Losing one is an error; a strange one a problem."""
+    expected = _notes().get(judged.id, {}).get("rows", [])
+    missing = [label for label in expected if label not in labels]
+    if len(labels) < len(expected):
+        raise BadInput(
+            f"{sheet.path}, row {expected.index(missing[0]) + 2}: {missing[0]!r} is missing"
+        )
+    for place, ((number, _), label) in enumerate(zip(sheet.rows, labels, strict=True)):
+        if label not in expected or label in labels[:place]:
+            judged.problems.append(
+                f"{sheet.path.name}, row {number}: {label!r} is repeated or not a row of the source"
+            )
+    return list(expected)
+
+
+def judge(
+    table: Table, directory: Path | None = None, values: Mapping[str, Sequence[Any]] | None = None
+) -> Judged:
+    """Judge a table. ``values`` replaces whole columns by values that the caller computed."""
+    sheet, inputs = load(table, directory)
+    judged, labels = (
+        Judged(table.id, table.title, table.columns, ignored=sheet.ignored),
+        list(map(_label, inputs)),
+    )
+    expected, values = _check_rows(judged, sheet, labels), values or {}
+    notes = {
+        (row, column): (numbers.parse(text), note["verdict"], note.get("text", TRUNCATED))
+        for note in _notes().get(table.id, {}).get("notes", [])
+        for row, column, text in note["cells"]
+    }
+    printed = {
+        name: [numbers.parse(row[name].text) for _, row in sheet.rows] for name in table.columns
+    }
+    units = {name: numbers.units(column) for name, column in printed.items()}
+    for i, ((number, row), given, label) in enumerate(zip(sheet.rows, inputs, labels, strict=True)):
+        try:
+            computed = dict(zip(table.columns, table.compute(**given), strict=True))
+        except (ValueError, TypeError, LookupError, ArithmeticError):
+            if label in expected:
+                raise
+            continue  # already reported: the row is not one of the source's
+        for name in table.columns:
+            value, cell = values[name][i] if name in values else computed[name], printed[name][i]
+            verdict, shown = (
+                numbers.verdict(cell.value, units[name][i], value),
+                numbers.beside(value, units[name][i]),
+            )
+            *noted, note = notes.pop((label, name), (None, "match", ""))
+            place = f"{sheet.path.name}, row {number}, column {name}: printed {row[name].text}"
+            if noted[0] is not None and noted != [cell, verdict]:
+                judged.problems.append(f"{place} is judged {verdict}; its note no longer applies")
+                note = ""
+            elif noted[1] != verdict:
+                judged.problems.append(
+                    f"{place}, computed {shown}, is an unexplained {verdict} cell"
+                )
+            found = (row[name].text, float(value), shown, verdict, note, _written(given))
+            judged.cells.append(Cell(table.id, label, name, *found))
+    judged.problems += [
+        f"{table.id}: the note on row {r!r}, column {c} has no cell" for r, c in notes
+    ]
+    return judged
