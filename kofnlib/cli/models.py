@@ -1,0 +1,72 @@
+"""Lifetimes and copulas written on the command line, as ``name`` or ``name:1,scale=2``."""
+
+import re
+from typing import Any
+
+import kofnlib as kn
+from kofnlib._components import Component
+from kofnlib.published.numbers import parse
+from kofnlib.published.sheets import BadInput
+
+_COPULAS = "Clayton Frank Gumbel Gaussian Student Independence Comonotone Countermonotone".split()  # noqa: SIM905
+_ALIASES = {
+    "exponential": "expon",
+    "exp": "expon",
+    "weibull": "weibull_min",
+    "lognormal": "lognorm",
+}
+
+
+def _call(text: str) -> tuple[str, list[float], dict[str, float]]:
+    name, *items = re.split(r"[:(,]", text.replace(" ", "").rstrip(")"))
+    pairs = [item.rpartition("=") for item in items if item]
+    plain = [float(parse(value).value) for word, _, value in pairs if not word]
+    return (
+        name.lower(),
+        plain,
+        {word: float(parse(value).value) for word, _, value in pairs if word},
+    )
+
+
+def lifetime(text: str) -> Component:
+    """Read ``--lifetime``."""
+    from scipy import stats
+
+    try:
+        name, shapes, named = _call(text)
+        family = getattr(stats, _ALIASES.get(name, name), None)
+        if not isinstance(family, stats.rv_continuous):
+            raise ValueError(
+                "the name must be a continuous distribution of scipy.stats, such as expon"
+            )
+        if len(shapes) > family.numargs:
+            raise ValueError(
+                "name each parameter that is not a shape, as in expon:scale=2 or expon:rate=0.5"
+            )
+        if "rate" in named and "scale" not in named:
+            named["scale"] = 1 / named.pop("rate")
+        if "shape" in named and family.numargs == 1:
+            shapes.append(named.pop("shape"))
+        try:
+            return Component(family(*shapes, **named))
+        except TypeError:
+            raise ValueError(
+                f"its parameters are {family.shapes or 'no shape'}, loc, and scale or rate"
+            ) from None
+    except (ValueError, ZeroDivisionError) as error:
+        raise BadInput(f"--lifetime {text}: {error}") from None
+
+
+def copula(text: str) -> Any:
+    """Read ``--copula``."""
+    try:
+        name, values, named = _call(text)
+        if name.title() not in _COPULAS:
+            raise ValueError(f"the name must be one of {', '.join(_COPULAS).lower()}")
+        return getattr(kn, name.title())(*values, **named)
+    except TypeError:
+        raise BadInput(
+            f"--copula {text}: wrong parameters; write clayton:1 or student:0.5,4"
+        ) from None
+    except ValueError as error:
+        raise BadInput(f"--copula {text}: {error}") from None

@@ -1,0 +1,113 @@
+"""What the command prints and writes."""
+
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import TextIO
+
+from kofnlib.published import ledger, render
+from kofnlib.published.sheets import BadInput
+from kofnlib.published.tables import Judged
+
+
+def say(lines: Iterable[str], stream: TextIO) -> None:
+    """Print lines, with control characters and those the terminal lacks made harmless."""
+    encoding = stream.encoding or "utf-8"
+    for line in lines:
+        plain = line if line.isprintable() else "".join(c if c.isprintable() else " " for c in line)
+        print(plain.encode(encoding, "backslashreplace").decode(encoding), file=stream)
+
+
+def _aligned(rows: Sequence[Sequence[object]]) -> Iterator[str]:
+    widths = [max(len(str(item)) for item in column) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield "  ".join(str(x).ljust(width) for x, width in zip(row, widths, strict=True)).rstrip()
+
+
+def _indented(text: str) -> list[str]:
+    return textwrap.wrap(text, 100, initial_indent="    ", subsequent_indent="    ")
+
+
+def verified(report: ledger.Report) -> Iterator[str]:
+    """Yield every disagreement, then the summary."""
+    for judged in report.tables:
+        if cells := [cell for cell in judged.cells if cell.verdict != "match"]:
+            yield f"{judged.id}: {judged.title}"
+            rows = [
+                [c.row, c.column, f"printed {c.printed}", f"computed {c.shown}", c.verdict]
+                for c in cells
+            ]
+            for i, (cell, line) in enumerate(zip(cells, _aligned(rows), strict=True)):
+                yield f"  {line}"
+                if cell.verdict != "truncated":
+                    repeated = cell.note and any(c.note == cell.note for c in cells[:i])
+                    yield from _indented("See above." if repeated else cell.note)
+            yield ""
+    for outcome in report.claims:
+        if outcome.verdict != "holds" or len(report.claims) <= 20:
+            yield f"{outcome.claim.id}: {outcome.verdict}" + f" ({outcome.cases} cases)" * bool(
+                outcome.cases
+            )
+            example = f"Counterexample: {outcome.counterexample}." if outcome.counterexample else ""
+            for text in (outcome.claim.says, example, outcome.note):
+                yield from _indented(text)
+            yield ""
+    if report.tables:
+        yield from _aligned(
+            [["table", "cells", *render.CELL_VERDICTS], *render.summary_rows(report.tables)]
+        )
+        yield ""
+        yield f"{len(report.cells)} cells: {render.tally(cell.verdict for cell in report.cells)}."
+    if report.claims:
+        yield f"{len(report.claims)} claims: {render.tally(c.verdict for c in report.claims)}."
+
+
+def conclusion(report: ledger.Report) -> list[str]:
+    """Say whether the notes account for everything."""
+    return [f"PROBLEM: {text}" for text in report.problems] or ["Every disagreement is explained."]
+
+
+def checked(judged: Judged) -> Iterator[str]:
+    """Yield one line for each cell of a reviewer's table, then the summary."""
+    inputs = list(dict.fromkeys(name for cell in judged.cells for name in cell.inputs))
+    rows = [
+        [
+            *(c.inputs.get(name, "") for name in inputs),
+            judged.columns[c.column],
+            c.printed,
+            c.shown,
+            c.verdict,
+            c.note,
+        ]
+        for c in judged.cells
+    ]
+    yield judged.title
+    yield from _aligned([[*inputs, "column", "printed", "computed", "verdict", ""], *rows])
+    yield ""
+    yield f"{len(judged.cells)} cells: {render.tally(cell.verdict for cell in judged.cells)}."
+
+
+def check_target(path: Path | None) -> None:
+    """Refuse, before any work, a report that could not be written or would destroy a file."""
+    if path is None:
+        return
+    try:
+        if not path.parent.is_dir():
+            raise BadInput(f"--report: the folder {path.parent} does not exist")
+        if path.exists() and (not path.is_file() or path.stat().st_size):
+            with path.open("rb") as file:
+                if render.GENERATOR.encode() not in file.read(200):
+                    raise BadInput(
+                        f"--report: {path} exists and is not a kofnlib report; choose another name"
+                    )
+    except OSError as error:
+        raise BadInput(f"--report: cannot write {path}: {error.strerror}") from None
+
+
+def write_page(path: Path, report: ledger.Report, title: str, remarks: Sequence[str]) -> None:
+    """Write the self-contained report."""
+    page = render.page(report, title, remarks).encode("utf-8", "replace")
+    try:
+        path.write_bytes(page)
+    except OSError as error:
+        raise BadInput(f"--report: cannot write {path}: {error.strerror}") from None
