@@ -1,0 +1,131 @@
+"""Block diagrams. The work is the layout of nested blocks; the drawing is lines and boxes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from kofnlib._checks import within_limit
+from kofnlib._rule import Rule
+from kofnlib.plot.figures import COLOURS, figure
+from kofnlib.structures import consecutive, k_out_of_n, window
+from kofnlib.system import System, checked_system
+
+MAX_BOXES = 120
+
+
+@dataclass(frozen=True)
+class _Group:
+    """Parts side by side (in series) or one above the other. A part is a group or a label."""
+
+    series: bool
+    parts: list[Any]
+
+
+def _from_sets(system: System, before: int) -> _Group:
+    """Paths in parallel or cuts in series, whichever takes fewer boxes."""
+    options = []
+    for series, listing in ((False, system.minimal_paths), (True, system.minimal_cuts)):
+        try:
+            sets = listing()
+        except ValueError:  # too many to list
+            continue
+        groups = [_Group(not series, [before + i for i in sorted(members)]) for members in sets]
+        options.append((sum(map(len, sets)), series, groups))
+    if not options:
+        raise ValueError(f"{system!r} has too many minimal sets to draw; draw a smaller system")
+    return _Group(*min(options, key=lambda option: option[:2])[1:])
+
+
+def _layout(rule: Rule, before: int) -> _Group:
+    if rule.parts:
+        starts = [before + sum(part.n for part in rule.parts[:j]) for j in range(len(rule.parts))]
+        return _Group(rule.kind == "F", list(map(_layout, rule.parts, starts)))
+    if rule.family == "blocks":
+        return _Group(rule.kind == "F", list(range(before + 1, before + rule.n + 1)))
+    if rule.family == "sets":
+        groups = [_Group(rule.kind == "G", [before + i for i in sorted(s)]) for s in rule.sets]
+        return _Group(rule.kind == "F", groups)
+    if rule.family == "k_out_of_n":
+        return _from_sets(k_out_of_n(rule.k, rule.n, kind=rule.kind), before)
+    if rule.family == "window":
+        return _from_sets(
+            window(rule.k, rule.m, rule.n, kind=rule.kind, circular=rule.circular), before
+        )
+    return _from_sets(
+        consecutive(rule.k, rule.n, kind=rule.kind, r=rule.r, circular=rule.circular), before
+    )
+
+
+def _size(part: Any) -> tuple[float, float, int]:
+    """Return the width, the height and the number of boxes."""
+    if not isinstance(part, _Group):
+        return 1.3, 0.9, 1
+    widths, heights, boxes = zip(*map(_size, part.parts), strict=True)
+    if part.series or len(widths) == 1:
+        return sum(widths), max(heights), sum(boxes)
+    return max(widths) + 0.4, sum(heights), sum(boxes)
+
+
+def _place(ax: Axes, part: Any, x: float, y: float, font: float) -> None:
+    """Draw a part whose entry is at (x, y)."""
+
+    def wire(xs: list[float], ys: list[float]) -> None:
+        ax.plot(xs, ys, "-", color="black", linewidth=1)
+
+    width, height, _ = _size(part)
+    if not isinstance(part, _Group):
+        wire([x, x + width], [y, y])
+        box = {"boxstyle": "square,pad=0.4", "facecolor": "#E3F1FA", "edgecolor": COLOURS[0]}
+        ax.text(x + width / 2, y, f" {part} ", ha="center", va="center", fontsize=font, bbox=box)
+    elif part.series or len(part.parts) == 1:
+        for item in part.parts:
+            _place(ax, item, x, y, font)
+            x += _size(item)[0]
+    else:
+        top = y + height / 2
+        for item in part.parts:
+            own_width, own_height, _ = _size(item)
+            level, gap, end = top - own_height / 2, (width - own_width) / 2, x + width
+            wire([x, x + 0.2, x + 0.2, x + gap], [y, y, level, level])
+            wire([end, end - 0.2, end - 0.2, end - gap], [y, y, level, level])
+            _place(ax, item, x + gap, level, font)
+            top -= own_height
+
+
+def draw(system: System, title: str | None = None) -> Axes:
+    """Draw a block diagram: the system works when working boxes join its two ends.
+
+    A system that is not series-parallel is drawn as its minimal paths in parallel, or its
+    minimal cuts in series, so a component may appear more than once.
+
+    Parameters
+    ----------
+    system : System
+        One that takes at most 120 boxes.
+    title : str, optional
+        By default, the call that builds the system.
+
+    Returns
+    -------
+    Axes
+        Pass it to `show`.
+
+    Examples
+    --------
+    >>> import kofnlib as kn
+    >>> [text.get_text().strip() for text in draw(kn.consecutive(2, 3, kind="F")).texts]
+    ['2', '1', '3']
+    """
+    within_limit("n for a drawing", checked_system(system).n, MAX_BOXES, "draw a smaller system")
+    layout = _layout(system._rule, 0)
+    width, height, boxes = _size(layout)
+    within_limit("the number of boxes", boxes, MAX_BOXES, "draw a smaller system")
+    inch = min(0.5, 5.2 / (width + 0.8), 9 / height)
+    ax: Axes = figure(f"{system!r:.60}" if title is None else title, height=0.5 + inch * height)
+    _place(ax, layout, 0, 0, 22 * inch)
+    for ends in ([-0.3, 0], [width + 0.3, width]):
+        ax.plot(ends, [0, 0], "o-", color="black", linewidth=1, markevery=[0])
+    ax.set(xlim=(width / 2 - 2.6 / inch, width / 2 + 2.6 / inch), ylim=(-height / 2, height / 2))
+    ax.set_axis_off()
+    return ax

@@ -1,0 +1,146 @@
+"""The ledger in a notebook: a source's tables and claims, beside what you compute."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kofnlib.published import claims as _claims
+from kofnlib.published import ledger, render, tables
+
+__all__ = ["claims", "inputs", "table", "values"]
+
+
+@dataclass(frozen=True, repr=False)
+class _Shown:
+    html: str
+    text: str
+
+    def _repr_html_(self) -> str:
+        return self.html
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def _entry(entries: dict[str, Any], name: str) -> Any:
+    if name not in entries:
+        raise ValueError(
+            f"the ledger has no such entry as {name!r}; ids look like {next(iter(entries))!r}"
+        )
+    return entries[name]
+
+
+def inputs(name: str) -> pd.DataFrame:
+    """Return the inputs of the rows of a printed table.
+
+    Parameters
+    ----------
+    name : str
+        The table's id in the ledger.
+
+    Returns
+    -------
+    pandas.DataFrame
+
+    Examples
+    --------
+    >>> inputs("megraoui-table-1")["t"].tolist()[:2]
+    [0.001, 0.008]
+    """
+    entry = _entry(ledger.TABLES, name)
+    frame = pd.DataFrame(tables.load(entry)[1])
+    for column in set(entry.inputs) - set(entry.words):
+        frame[column] = frame[column].astype(int if (frame[column] % 1 == 0).all() else float)
+    return frame
+
+
+def table(name: str, *computed: Sequence[Any]) -> object:
+    """Show a printed table beside computed values, with a verdict on each cell.
+
+    Parameters
+    ----------
+    name : str
+        The table's id in the ledger.
+    *computed : array_like
+        Your values for each column, in order. Without them, the ledger's own are used.
+
+    Returns
+    -------
+    object
+        It displays as a table in a notebook.
+
+    Examples
+    --------
+    >>> table("megraoui-table-2")
+    megraoui-table-2: 24 match
+    """
+    entry = _entry(ledger.TABLES, name)
+    shape, columns = (len(entry.columns), len(inputs(name))), [list(x) for x in computed]
+    if columns and (len(columns) != shape[0] or {len(x) for x in columns} != {shape[1]}):
+        raise ValueError(
+            f"{name} needs {shape[0]} columns ({', '.join(entry.columns)}) of {shape[1]} values, "
+            f"got lengths {[np.size(x) for x in columns]}"
+        )
+    judged = tables.judge(entry, values=dict(zip(entry.columns, columns, strict=False)))
+    warning = "<p><strong>These values or verdicts differ from the ledger's.</strong></p>"
+    html = warning * bool(judged.problems) + render.table(judged, ledger.name(name))
+    return _Shown(html, f"{name}: {render.tally(cell.verdict for cell in judged.cells)}")
+
+
+def claims(source: str, *names: str) -> object:
+    """Run statements of a source, and show their verdicts.
+
+    Parameters
+    ----------
+    source : str
+        The first word of their ids, such as ``"megraoui"``.
+    *names : str
+        The rest of each id.
+
+    Returns
+    -------
+    object
+        It displays as one card a claim in a notebook.
+
+    Examples
+    --------
+    >>> claims("megraoui", "theorem-1", "remark-3")
+    megraoui-theorem-1: holds
+    megraoui-remark-3: corrected
+    """
+    outcomes = [_claims.judge(_entry(ledger.CLAIMS, f"{source}-{name}")) for name in names]
+    text = "\n".join(f"{outcome.claim.id}: {outcome.verdict}" for outcome in outcomes)
+    return _Shown("".join(map(render.claim, outcomes)), text)
+
+
+def values(columns: Mapping[str, Iterable[Any]], digits: str = ".6g") -> object:
+    """Show columns of your own as a whole table, with no row hidden.
+
+    Parameters
+    ----------
+    columns : mapping
+        The heading and the values of each column.
+    digits : str, default ".6g"
+        The format of floats.
+
+    Returns
+    -------
+    object
+        It displays as a table in a notebook.
+
+    Examples
+    --------
+    >>> values({"n": [2, 3], "R": [0.25, 1 / 3]}, ".3f")
+    n | R
+    2 | 0.250
+    3 | 0.333
+    """
+    data = list(zip(*columns.values(), strict=True))
+    rows = [[format(x, digits) if isinstance(x, float) else str(x) for x in row] for row in data]
+    words = int(bool(data) and isinstance(data[0][0], str))
+    return _Shown(
+        render.grid(columns, rows, words), "\n".join(map(" | ".join, [list(columns), *rows]))
+    )

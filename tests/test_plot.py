@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+
+import kofnlib as kn
+from kofnlib import plot, show
+
+
+def boxes(system):
+    return {text.get_text().strip(): text.get_position() for text in plot.draw(system).texts}
+
+
+def test_series_lies_along_and_parallel_across():
+    at = boxes(kn.series(kn.parallel(2), kn.series(1)))
+    assert at["1"][0] == at["2"][0] < at["3"][0] and at["1"][1] > at["3"][1] > at["2"][1]
+
+
+def test_other_systems_are_drawn_from_their_sets():
+    labels = [text.get_text().strip() for text in plot.draw(kn.consecutive(2, 7, kind="F")).texts]
+    assert "".join(labels) == "122334455667"
+    with pytest.raises(ValueError, match="limit of 120"):
+        plot.draw(kn.k_out_of_n(6, 12, kind="G"))
+
+
+def test_a_changed_curve_changes_the_text_that_nbval_compares():
+    def text(y):
+        return repr(plot.show(plot.curves(plot.figure(), [0, 1], {"y": y}, yscale="log")))
+
+    assert text([1, 1e-9]) != text([1, 2e-9])
+
+
+def test_density_is_drawn_with_u_across():
+    image = plot.density(plot.figure(), kn.Frank(2)).images[0].get_array()
+    assert image[10, 70] == pytest.approx(kn.Frank(2).pdf([0.705, 0.105]))
+
+
+def test_a_shown_table_judges_the_callers_values():
+    t = show.inputs("megraoui-table-2")["t"].to_numpy()
+    lower, upper = kn.bounds.megraoui(kn.consecutive(2, 4, kind="G"), np.exp(-t)[:, None])
+    assert repr(show.table("megraoui-table-2", lower, upper)).endswith("24 match")
+    assert (
+        "differ from the ledger" in show.table("megraoui-table-2", lower, upper / 2)._repr_html_()
+    )
+    with pytest.raises(ValueError, match="2 columns"):
+        show.table("megraoui-table-2", lower)
+    with pytest.raises(ValueError, match="no such entry"):
+        show.claims("megraoui", "theorem-99")
