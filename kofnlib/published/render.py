@@ -18,7 +18,7 @@ STYLE = """
 table.kn { border-collapse: collapse; font-size: .85rem; font-variant-numeric: tabular-nums; }
 table.kn th, table.kn td { padding: .25em .7em; text-align: right; vertical-align: top;
   border-bottom: 1px solid #8884; white-space: nowrap; }
-table.kn .kn-words { text-align: left; }
+table.kn .kn-words { text-align: left; white-space: normal; }
 table.kn small { opacity: .8; font-size: .92em; }
 table.kn td.kn-mismatch { background: #d55e0033; font-weight: 600; }
 table.kn td.kn-truncated, table.kn td.kn-sampled { background: #e69f0022; }
@@ -32,14 +32,17 @@ table.kn td.kn-truncated, table.kn td.kn-sampled { background: #e69f0022; }
 """
 
 
+class Markup(str):
+    """Our own HTML, which `grid` leaves as it is. All other text is escaped."""
+
+
 def grid(head: Iterable[object], rows: Iterable[Iterable[object]], words: int = 1) -> str:
     """Return a plain table whose first ``words`` columns are text."""
 
     def line(tag: str, items: Iterable[object]) -> str:
         opening = (f'<{tag} class="kn-words">', f"<{tag}>")
-        return "".join(
-            f"{opening[i >= words]}{escape(str(x))}</{tag}>" for i, x in enumerate(items)
-        )
+        texts = (x if isinstance(x, Markup) else escape(str(x)) for x in items)
+        return "".join(f"{opening[i >= words]}{text}</{tag}>" for i, text in enumerate(texts))
 
     return _table(line("th", head), (line("td", row) for row in rows))
 
@@ -56,11 +59,11 @@ def tally(verdicts: Iterable[str]) -> str:
     return ", ".join(f"{counts[v]} {v}" for v in CELL_VERDICTS + CLAIM_VERDICTS if counts[v])
 
 
-def notes(judged: Judged) -> str:
-    """List the mismatched and sampled cells, under the note that explains them."""
+def notes(judged: Judged, verdicts: Sequence[str] = ("mismatch", "sampled")) -> str:
+    """List the cells that have these verdicts, under the note that explains them."""
     groups = defaultdict(list)
     for cell in judged.cells:
-        if cell.verdict in ("mismatch", "sampled"):
+        if cell.verdict in verdicts:
             groups[cell.note].append(cell)
     items = []
     for note, cells in groups.items():

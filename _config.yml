@@ -1,0 +1,42 @@
+title: kofnlib
+author: the kofnlib maintainers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", "_build", "**/.ipynb_checkpoints"]
+
+execute:
+  execute_notebooks: force
+  timeout: 300
+  stderr_output: error
+
+# With an address here, each chapter gets a Binder button and a link to the source.
+repository:
+  url: ""
+  branch: main
+
+launch_buttons:
+  notebook_interface: jupyterlab
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx-mathjax-offline
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+  local_extensions:
+    book_pages: chapters/_ext
+  config:
+    nb_execution_raise_on_error: true
+    nb_render_markdown_format: myst
+    nb_merge_streams: true
+    numfig: false  # figures keep the numbers that the sources give them
+    html_title: kofnlib
+    html_static_path: [chapters/_static]
+    html_theme_options:
+      navbar_persistent: []  # otherwise the menu button is dead on phones
+    default_role: literal
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    toc_object_entries_show_parents: hide

@@ -1,0 +1,49 @@
+"""What nbval does not check about the chapters."""
+
+import json
+import re
+from pathlib import Path
+
+import book_pages
+import pytest
+
+from kofnlib.published import ledger
+
+ROOT = Path(__file__).parents[2]
+NOTEBOOKS = sorted(ROOT.glob("chapters/*/*.ipynb"))
+
+
+def test_every_ledger_entry_has_a_place():
+    assert {*ledger.TABLES, *ledger.CLAIMS, *ledger.FIGURES} - set(book_pages.places()) == set()
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_a_chapter_is_whole(path):
+    text = path.read_text("utf-8")
+    cells = json.loads(text)["cells"]
+    code = [cell for cell in cells if cell["cell_type"] == "code"]
+    prose = "".join(
+        line for cell in cells if cell["cell_type"] == "markdown" for line in cell["source"]
+    )
+    assert f"{path.parent.name}/{path.stem}\n" in (ROOT / "_toc.yml").read_text("utf-8")
+    assert [cell["execution_count"] for cell in code] == list(range(1, len(code) + 1))
+    assert not re.search(r"(?i)nbval|differ from the ledger|\"stderr\"", text)
+    assert not re.search(r"```\{|:::|\{\w+\}`", prose), "MyST markup shows raw in JupyterLab"
+
+    solutions = [cell for cell in code if "solution" in cell["metadata"].get("tags", [])]
+    assert len(solutions) >= 3 and cells[-1] is solutions[-1]
+    for cell in solutions:
+        assert "hide-cell" in cell["metadata"]["tags"] and "assert " in "".join(cell["source"])
+    for cell in code:
+        if any("image/png" in output.get("data", {}) for output in cell["outputs"]):
+            described = cell["metadata"]["mystnb"]
+            assert described["figure"]["caption"] and described["image"]["alt"]
+
+
+@pytest.mark.parametrize("address", ["", "https://github.com/example/book"])
+def test_launch_buttons_need_a_repository_address(address):
+    class Config:
+        html_theme_options = {"repository_url": address, "launch_buttons": {}}
+
+    book_pages._configure(None, Config)
+    assert bool(Config.html_theme_options["launch_buttons"]) == bool(address)

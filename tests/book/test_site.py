@@ -1,0 +1,133 @@
+"""The built site, opened from file:// in headless Chromium with the network cut off."""
+
+import os
+import re
+import shutil
+from functools import cache
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).parents[2]
+SITE = ROOT / "_build" / "html"
+PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text("utf-8"))
+PHONE = {"width": 390, "height": 844}
+INSPECT = """async () => {
+    await window.MathJax?.startup?.promise;
+    const all = selector => [...document.querySelectorAll(selector)];
+    await Promise.allSettled(all("img").map(image => image.decode()));
+    const prose = document.querySelector("main").cloneNode(true);
+    prose.querySelectorAll("pre, code, script, style, mjx-container").forEach(x => x.remove());
+    return {
+        maths: all("mjx-merror, mjx-mtext[style*=red]").map(x => x.textContent),
+        raw: prose.textContent.match(/\\\\[a-zA-Z(\\[]+|\\$|:math:|\\*\\*\\w+\\*\\*/g) ?? [],
+        images: all("img").filter(x => !x.naturalWidth || !x.alt).map(x => x.src.slice(0, 99)),
+        overflow: document.documentElement.scrollWidth > innerWidth ? ["the page scrolls"] : [],
+        links: all("a[href]").map(a => a.href),
+    };
+}"""
+
+
+def need(found, message):
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
+    return found
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    program = need(
+        next(filter(None, map(shutil.which, names)), None), "Chromium is not on the path"
+    )
+    need(SITE.is_dir(), "the site is not built: run make book first")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def page(browser):
+    with browser.new_context(viewport=PHONE, offline=True) as context:
+        yield context.new_page()
+
+
+@cache
+def anchors(path):
+    return set(re.findall(r'\bid="([^"]+)"', path.read_text("utf-8")))
+
+
+def is_dead(link):
+    parts = urlsplit(link)
+    path, anchor = Path(url2pathname(parts.path)), unquote(parts.fragment)
+    return parts.scheme == "file" and (
+        not path.is_file() or bool(anchor) and anchor not in anchors(path)
+    )
+
+
+def faults(page, path):
+    outside, failed = [], []
+    page.on("request", lambda r: r.url.startswith(("file:", "data:")) or outside.append(r.url))
+    page.on("requestfailed", lambda request: failed.append(request.url))
+    page.goto(path.as_uri())
+    found = page.evaluate(INSPECT)
+    found |= {"links": list(filter(is_dead, found["links"])), "outside": outside, "files": failed}
+    return {kind: items for kind, items in found.items() if items}
+
+
+@pytest.mark.parametrize("name", [*PAGES, "genindex", "py-modindex", "search"])
+def test_a_page_is_sound(page, name):
+    assert faults(page, SITE / f"{name}.html") == {}
+
+
+def test_no_page_is_missed(page):
+    built = {p.relative_to(SITE).with_suffix("").as_posix() for p in SITE.rglob("*.html")}
+    assert {x for x in built if x[0] != "_"} == {
+        *PAGES,
+        "genindex",
+        "py-modindex",
+        "search",
+        "index",
+    }
+    page.goto((SITE / "index.html").as_uri())
+    page.wait_for_url("**/chapters/index.html")
+
+
+def test_the_inspection_can_fail(page, tmp_path):
+    body = r'<main>\frac12 <mjx-merror>x</mjx-merror><a href="#no">a</a><img src="http://localhost:1/a">'
+    (tmp_path / "bad.html").write_text(body)
+    assert set(faults(page, tmp_path / "bad.html")) >= {
+        "raw",
+        "maths",
+        "links",
+        "images",
+        "outside",
+    }
+
+
+@pytest.mark.parametrize(
+    "name", ["megraoui/families", "ghoraf/r-importance", "beyond/sharp-bounds"]
+)
+def test_each_slider_moves_its_plot(page, name):
+    page.goto((SITE / "chapters" / f"{name}.html").as_uri())
+    picture, sliders = page.locator(".kn-slider img"), page.locator(".kn-slider input").all()
+    seen = {picture.screenshot()}
+    for slider in sliders:
+        slider.press("ArrowRight")
+        assert picture.evaluate("image => image.decode().then(() => image.naturalWidth)")
+        seen.add(picture.screenshot())
+    assert len(seen) == len(sliders) + 1 > 1
+
+
+def test_a_student_can_open_the_menu_unfold_a_solution_and_download(page):
+    page.goto((SITE / "chapters/megraoui/structures.html").as_uri())
+    solution = page.locator(".tag_solution").first
+    assert not solution.locator("pre").first.is_visible()
+    solution.locator("summary").click()
+    assert solution.locator("pre").first.is_visible()
+    assert page.locator("a[href$='structures.ipynb']").count()
+    page.locator("button.primary-toggle:visible").first.click()
+    page.get_by_role("link", name="Errata", exact=True).click()
+    page.wait_for_url("**/errata.html")
