@@ -111,8 +111,9 @@ def table(judged: Judged, heading: str) -> str:
     verdicts = [cell.verdict for cell in judged.cells]
     legend = "".join(f", {mark}{v}" for v, mark in _MARKS.items() if mark and v in verdicts)
     return (
-        f'<div id="{escape(judged.id)}"><p><strong>{escape(heading)}.</strong> {escape(judged.title)}. '
-        f"Cells: {tally(verdicts)}. <small>(Printed above, computed below{legend}.)</small></p>"
+        f'<div id="{escape(judged.id)}"><p><strong>{escape(heading)}.</strong> '
+        f"{escape(judged.title)}. Cells: {tally(verdicts)}. "
+        f"<small>(Printed above, computed below{legend}.)</small></p>"
         f"{_table(head, lines)}{notes(judged)}</div>"
     )
 
