@@ -29,7 +29,6 @@ sphinx:
     nb_execution_raise_on_error: true
     nb_render_markdown_format: myst
     nb_merge_streams: true
-    numfig: false  # figures keep the numbers that the sources give them
     html_title: kofnlib
     html_static_path: [chapters/_static]
     html_theme_options:

@@ -106,6 +106,7 @@ def _fill(app: Any, name: str, source: list[str]) -> None:
 
 
 def _configure(app: Any, config: Any) -> None:
+    config.numfig = False  # figures keep the numbers that the sources give them
     options = config.html_theme_options
     if options.get("repository_url"):
         options["launch_buttons"]["binderhub_url"] = "https://mybinder.org"
@@ -121,7 +122,7 @@ def _add_style(app: Any) -> None:
 
 
 def setup(app: Any) -> dict[str, bool]:
-    app.connect("config-inited", _configure)
+    app.connect("config-inited", _configure, priority=900)  # after those that turn numfig on
     app.connect("builder-inited", _add_style)
     app.connect("source-read", _fill)
     return {"parallel_read_safe": True}

@@ -22,11 +22,23 @@ TABLES: dict[str, tables.Table] = {t.id: t for module in _MODULES for t in modul
 CLAIMS: dict[str, claims.Claim] = {c.id: c for module in _MODULES for c in module.CLAIMS}
 #: The id and subject of each figure. A figure has a place in the book, but no verdict.
 FIGURES: dict[str, str] = {k: v for module in _MODULES for k, v in module.FIGURES.items()}
+_SPELLING = {
+    " minus ": " − ",
+    " proof": ", proof",
+    " sharpness": ", sharpness",
+    " papastavridis": "–Papastavridis",
+    " corollary": " Corollary",
+    " theorem": " Theorem",
+    " g1": " G1",
+}
 
 
 def name(entry: str) -> str:
     """Return an id in words: ghoraf-theorem-1.2.4 is Theorem 1.2.4."""
-    return entry.partition("-")[2].replace("-", " ").capitalize()
+    words = entry.partition("-")[2].replace("-", " ")
+    for plain, written in _SPELLING.items():
+        words = words.replace(plain, written)
+    return words[:1].upper() + words[1:]
 
 
 @dataclass

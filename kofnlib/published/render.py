@@ -1,7 +1,8 @@
 """The ledger as HTML, for the chapters, the site's report pages and ``--report``."""
 
+import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
 
 from kofnlib import __version__
@@ -34,6 +35,17 @@ table.kn td.kn-truncated, table.kn td.kn-sampled { background: #e69f0022; }
 
 class Markup(str):
     """Our own HTML, which `grid` leaves as it is. All other text is escaped."""
+
+
+def _typeset(text: str) -> str:
+    """Escape the ledger's own text, and lower or raise what follows a _ or a ^."""
+    html = re.sub(r"\b([A-Z])_(\w)\b", r"\1<sub>\2</sub>", escape(text))
+    return re.sub(r"\^(?:\(([^()]*)\)|(⌊.*?⌋|−?\w+))", r"<sup>\1\2</sup>", html)
+
+
+def _writer(judged: Judged) -> Callable[[str], str]:
+    """A user's table is shown as it was typed."""
+    return _typeset if judged.id in ledger.TABLES else escape
 
 
 def grid(head: Iterable[object], rows: Iterable[Iterable[object]], words: int = 1) -> str:
@@ -71,7 +83,7 @@ def notes(judged: Judged, verdicts: Sequence[str] = ("mismatch", "sampled")) -> 
             f"{judged.columns[c.column]} at {_place(c)}: printed {c.printed}, computed {c.shown}"
             for c in cells
         )
-        places, note = escape(places), escape(note)
+        places, note = map(_writer(judged), (places, note))
         if len(cells) > 3:
             items.append(
                 f"<li>{note}<details><summary>{len(cells)} cells</summary>{places}.</details></li>"
@@ -102,7 +114,8 @@ def table(judged: Judged, heading: str) -> str:
     for cell in judged.cells:
         rows[cell.row][cell.column] = cell
     inputs = list(dict.fromkeys(name for cell in judged.cells for name in cell.inputs))
-    head = "".join(f"<th>{escape(text)}</th>" for text in (*inputs, *judged.columns.values()))
+    write = _writer(judged)
+    head = "".join(f"<th>{write(text)}</th>" for text in (*inputs, *judged.columns.values()))
     lines = (
         "".join(f"<td>{escape(_first(row).inputs.get(name, ''))}</td>" for name in inputs)
         + "".join(_cell(row.get(column)) for column in judged.columns)
@@ -122,16 +135,16 @@ def claim(outcome: Outcome, heading: str | None = None) -> str:
     """Return the card of one claim."""
     entry = outcome.claim
     title = heading or escape(ledger.name(entry.id))
-    parts = [f"<strong>{title}: {outcome.verdict}.</strong> {escape(entry.says)}"]
+    parts = [f"<strong>{title}: {outcome.verdict}.</strong> {_typeset(entry.says)}"]
     if outcome.counterexample:
-        parts.append(f"<em>Smallest counterexample.</em> {escape(outcome.counterexample)}.")
+        parts.append(f"<em>Smallest counterexample.</em> {_typeset(outcome.counterexample)}.")
     if outcome.note:
-        parts.append(escape(outcome.note))
+        parts.append(_typeset(outcome.note).replace("Repair:", "</p><p><em>Repair:</em>"))
     if outcome.cases:
         failed = f"{outcome.failures:,} of " if outcome.failures else ""
         result = "fail as printed" if outcome.failures else "pass"
         parts.append(
-            f"<small>{failed}{outcome.cases:,} cases {result}: {escape(entry.over)}.</small>"
+            f"<small>{failed}{outcome.cases:,} cases {result}: {_typeset(entry.over)}.</small>"
         )
     body = "".join(f"<p>{part}</p>" for part in parts)
     return f'<div class="kn-claim kn-{outcome.verdict}" id="{entry.id}">{body}</div>'

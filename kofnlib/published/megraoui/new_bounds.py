@@ -22,6 +22,10 @@ NEEDS_UPPER: dict[str, Any] = {
     "P(k components work) ≥ ∏ p, on which the lower bound rests.",
     "repair": "the lower bound needs upper orthant dependence; the upper bound holds under either.",
 }
+INHERITED: dict[str, Any] = {
+    "fault": "It inherits the weak hypothesis of Theorem 21.",
+    "repair": "assume upper orthant dependence for the lower bound.",
+}
 
 
 def _short(most: int) -> Iterator[tuple[int, int]]:
@@ -128,9 +132,7 @@ def _(repaired: bool) -> Cases:
         yield rising(said, law.mean(failed[:, 2] * union), law=law)
 
 
-@claim(
-    "corollary-4", "For a common F, the bounds are the polynomials (4.3).", PROGRAM, **NEEDS_UPPER
-)
+@claim("corollary-4", "For a common F, the bounds are the polynomials (4.3).", PROGRAM, **INHERITED)
 def _(repaired: bool) -> Cases:
     return _under_hypothesis_1(
         lambda k, p: formulas.corollary_4(k, len(p), 1 - p[0]), True, repaired
@@ -141,7 +143,7 @@ def _(repaired: bool) -> Cases:
     "remark-17",
     "The bounds may be clipped to [0, 1], as in (4.4) and (4.5).",
     PROGRAM,
-    **NEEDS_UPPER,
+    **INHERITED,
 )
 def _(repaired: bool) -> Cases:
     return _under_hypothesis_1(lambda k, p: _theorem(k, p, clip=True), False, repaired)
@@ -227,4 +229,11 @@ def _(repaired: bool) -> Cases:
 
     for (n, k), p in product(_short(8), LEVELS):
         for closer in [(k, n - 1)] + [(k + 1, n)] * (not repaired) if k < n else []:
-            yield rising(gap(*closer, p), gap(k, n, p), p=p, gaps_of_k_and_n=(closer, (k, n)))
+            yield rising(
+                gap(*closer, p),
+                gap(k, n, p),
+                p=p,
+                k=k,
+                n=n,
+                against=f"k = {closer[0]}, n = {closer[1]}",
+            )
