@@ -48,6 +48,11 @@ def _card(outcome: Outcome) -> str:
     return render.claim(outcome, _link(outcome.claim.id))
 
 
+def _verdict(outcome: Outcome) -> str:
+    text = outcome.verdict
+    return render.Markup(f"<strong>{text}</strong>") if outcome.failures else text
+
+
 def headline() -> Iterator[str]:
     report = _report()
     cells, claims = (Counter(x.verdict for x in items) for items in (report.cells, report.claims))
@@ -69,7 +74,7 @@ def report() -> Iterator[str]:
         outcomes = [o for o in _report().claims if o.claim.id.startswith(source)]
         yield f"Statements: {render.tally(outcome.verdict for outcome in outcomes)}."
         rows = [
-            [render.Markup(_link(o.claim.id)), o.verdict, o.cases, o.failures] for o in outcomes
+            [render.Markup(_link(o.claim.id)), _verdict(o), o.cases, o.failures] for o in outcomes
         ]
         yield render.grid(["statement", "verdict", "cases", "failed"], rows, words=2)
 

@@ -238,10 +238,11 @@ def slider(frame: Callable[..., Axes], values: Mapping[str, Sequence[Any]], alt:
     canvases = [frame(*chosen).figure for chosen in product(*values.values())]
     frames = [f"data:image/png;base64,{base64.b64encode(_png(c)).decode()}" for c in canvases]
     controls = "".join(
-        f'<label style="display:flex;gap:.7em;align-items:center;max-width:32em">{escape(label)}'
+        f'<label style="display:flex;gap:.7em;align-items:center;max-width:32em">'
+        f'<span style="min-width:3em">{escape(label)}</span>'
         f'<input type="range" min="0" max="{len(steps) - 1}" value="0" autocomplete="off" '
         f'style="flex:1;min-width:0" data-labels="{escape(json.dumps(list(map(str, steps))))}">'
-        f'<output style="min-width:3em">{escape(str(steps[0]))}</output></label>'
+        f'<output style="min-width:5em">{escape(str(steps[0]))}</output></label>'
         for label, steps in values.items()
     )
     html = (

@@ -1,5 +1,6 @@
 """The one ledger of everything that the sources publish. Verdicts are computed on each run."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -30,12 +31,14 @@ _SPELLING = {
     " corollary": " Corollary",
     " theorem": " Theorem",
     " g1": " G1",
+    "of system": "of the system",
 }
 
 
 def name(entry: str) -> str:
     """Return an id in words: ghoraf-theorem-1.2.4 is Theorem 1.2.4."""
     words = entry.partition("-")[2].replace("-", " ")
+    words = re.sub(r"^(table|figure) (?=[a-z])", r"\1 of ", words)
     for plain, written in _SPELLING.items():
         words = words.replace(plain, written)
     return words[:1].upper() + words[1:]

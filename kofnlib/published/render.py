@@ -143,9 +143,10 @@ def claim(outcome: Outcome, heading: str | None = None) -> str:
     if outcome.cases:
         failed = f"{outcome.failures:,} of " if outcome.failures else ""
         result = "fail as printed" if outcome.failures else "pass"
-        parts.append(
-            f"<small>{failed}{outcome.cases:,} cases {result}: {_typeset(entry.over)}.</small>"
-        )
+        cases = f"{failed}{outcome.cases:,} cases {result}"
+        if outcome.cases == 1:
+            cases = f"The one case {'fails as printed' if outcome.failures else 'passes'}"
+        parts.append(f"<small>{cases}: {_typeset(entry.over)}.</small>")
     body = "".join(f"<p>{part}</p>" for part in parts)
     return f'<div class="kn-claim kn-{outcome.verdict}" id="{entry.id}">{body}</div>'
 

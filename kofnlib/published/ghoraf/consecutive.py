@@ -341,7 +341,7 @@ def _(repaired: bool) -> Cases:
 
 @claim(
     "remark-1.3.1",
-    "That recursion for independent components, and for a homogeneous chain.",
+    "Theorem 1.3.2 for independent components, and for a homogeneous chain.",
     "all k ≤ n ≤ 10, for two chains and for independence",
     fault="It inherits the theorem's range, and is wrong at its start.",
     **START,

@@ -54,7 +54,7 @@ def _() -> Cases:
 
 @claim(
     "remark-1.4.1",
-    "So f(n + k + 1) counts the working states.",
+    "The number of working states is f(n + k + 1).",
     "all k ≤ n ≤ 10, by listing the states",
 )
 def _() -> Cases:

@@ -169,7 +169,7 @@ def _(repaired: bool) -> Cases:
 
 @claim(
     "example-1.5.1",
-    "Weibull components, or Weibull and gamma in turn (Example 1.5.2), have that limit.",
+    "Theorem 1.5.1 covers Weibull components, or Weibull and gamma in turn (Example 1.5.2).",
     UNEQUAL,
 )
 def _() -> Cases:
@@ -371,7 +371,7 @@ def _() -> Cases:
 
 @claim(
     "remark-2.6.1",
-    "With r = 1 that is the Weibull limit; for Weibull components the scale is n^(−1/kα)/λ.",
+    "With r = 1 the limit is Weibull; for Weibull components the scale is n^(−1/kα)/λ.",
     f"k ≤ 2, r ≤ 3; {SAME}",
 )
 def _() -> Cases:
@@ -380,7 +380,7 @@ def _() -> Cases:
 
 @claim(
     "example-2.6.1",
-    "Gamma components have that limit at the scale (Γ(β + 1) / n)^(1/kβ) / μ.",
+    "Gamma components have the Poisson limit at the scale (Γ(β + 1) / n)^(1/kβ) / μ.",
     f"k ≤ 2, r ≤ 2, β = 2; {SAME}",
     **GAMMA,
 )
@@ -399,14 +399,19 @@ def _(repaired: bool) -> Cases:
     return _both_parts((1, 2), repaired)
 
 
-@claim("corollary-2.6.1", "With r = 1 that is Theorem 1.5.1, in both its parts.", UNEQUAL, **PART_2)
+@claim(
+    "corollary-2.6.1",
+    "Theorem 2.6.3 for r = 1, which is Theorem 1.5.1 in both its parts.",
+    UNEQUAL,
+    **PART_2,
+)
 def _(repaired: bool) -> Cases:
     return _both_parts((1,), repaired)
 
 
 @claim(
     "example-2.6.2",
-    "Weibull components, or Weibull and gamma in turn (Example 2.6.3), have that limit.",
+    "Theorem 2.6.3 covers Weibull components, or Weibull and gamma in turn (Example 2.6.3).",
     f"r = 2, {UNEQUAL}",
 )
 def _() -> Cases:

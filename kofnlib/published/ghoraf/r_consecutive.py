@@ -69,14 +69,14 @@ _add(
 )
 _add(
     "corollary-2.2.1",
-    "That recursion for r = 1.",
+    "Theorem 2.2.1 for r = 1.",
     lambda k, r, p: formulas.Line(k, p).fails(1, len(p)),
     False,
     lambda n, k, r: r == 1 and n > k,
 )
 _add(
     "corollary-2.2.2",
-    "That recursion for identical components.",
+    "Theorem 2.2.1 for identical components.",
     formulas.theorem_2_2_1,
     True,
     lambda n, k, r: n > r * k,
@@ -100,19 +100,19 @@ _add(
 )
 _add(
     "remark-2.3.1",
-    "Applied again and again, it leaves only systems with r = 1.",
+    "Applied again and again, Theorem 2.3.1 leaves only systems with r = 1.",
     formulas.theorem_2_3_1,
     False,
     lambda n, k, r: r > 2,
 )
 _add(
     "corollary-2.3.1",
-    "That formula for r = 2.",
+    "Theorem 2.3.1 for r = 2.",
     formulas.theorem_2_3_1,
     False,
     lambda n, k, r: r == 2 and n > 2 * k,
 )
-_add("corollary-2.3.2", "That formula for identical components.", formulas.theorem_2_3_1, True)
+_add("corollary-2.3.2", "Theorem 2.3.1 for identical components.", formulas.theorem_2_3_1, True)
 _add(
     "theorem-2.3.2",
     "For identical components, F is a nested sum over systems with r = 1.",
@@ -130,7 +130,7 @@ _add(
     formulas.theorem_2_3_3,
     False,
 )
-_add("corollary-2.3.3", "That formula for identical components.", formulas.theorem_2_3_3, True)
+_add("corollary-2.3.3", "Theorem 2.3.3 for identical components.", formulas.theorem_2_3_3, True)
 _add(
     "theorem-2.4.1",
     "For n ≤ (r + 1)k, F is a double sum over where the last run lies.",
@@ -140,28 +140,28 @@ _add(
 )
 _add(
     "corollary-2.4.1",
-    "That formula for identical components.",
+    "Theorem 2.4.1 for identical components.",
     formulas.theorem_2_4_1,
     True,
     _short,
 )
 _add(
     "one-spare-component",
-    "Its explicit form for n = rk + 1.",
+    "Theorem 2.4.1 written out for n = rk + 1.",
     _one_more,
     False,
     lambda n, k, r: n == r * k + 1,
 )
 _add(
     "one-short-run",
-    "Its explicit form for r = 1.",
+    "Theorem 2.4.1 written out for r = 1.",
     _one_run,
     False,
     lambda n, k, r: r == 1 and n <= 2 * k,
 )
 _add(
     "two-short-runs",
-    "Its explicit form for r = 2.",
+    "Theorem 2.4.1 written out for r = 2.",
     _two_runs,
     False,
     lambda n, k, r: r == 2 and n <= 3 * k,

@@ -75,7 +75,7 @@ def _() -> Cases:
 
 @claim(
     "theorem-2.5.3",
-    "For i > rk, up to the middle, the same formula gains the term + 2 F(i − 1).",
+    "For i > rk, up to the middle, Theorem 2.5.2 gains the term + 2 F(i − 1).",
     ALL,
     fault="The sign is wrong: the last line of the thesis's own proof leads to a minus.",
     repair="subtract 2 F(i − 1).",
@@ -233,7 +233,12 @@ def _(repaired: bool) -> Cases:
     return _two_runs(repaired, 16)
 
 
-@claim("corollary-2.5.2", "Its simpler forms for i ≤ k and for k < i ≤ 2k.", TWO, **ONE_EACH)
+@claim(
+    "corollary-2.5.2",
+    "Simpler forms of Theorem 2.5.5, for i ≤ k and for k < i ≤ 2k.",
+    TWO,
+    **ONE_EACH,
+)
 def _(repaired: bool) -> Cases:
     return _two_runs(repaired, 2)
 

@@ -76,7 +76,9 @@ def _() -> Cases:
 
 
 @claim(
-    "corollary-3", "For k = n it is the product of the components' chances.", f"n ≤ 5, {MULTISTATE}"
+    "corollary-3",
+    "For k = n, the chance of a level is the product of the components' chances.",
+    f"n ≤ 5, {MULTISTATE}",
 )
 def _() -> Cases:
     for n, k, chances, exact in _multistate(identical=False):
@@ -195,7 +197,7 @@ def _() -> Cases:
 
 @claim(
     "formula-3.20-sharpness",
-    "The same two expressions are the minimum and the maximum of the program (3.17).",
+    "The two bounds of (3.20) and (3.21) are the extremes of the program (3.17).",
     f"all k ≤ n ≤ 4, {PROGRAM}",
     fault="They look at one path and one cut, so they are attained only for series and "
     "parallel systems.",

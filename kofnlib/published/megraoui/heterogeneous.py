@@ -231,7 +231,7 @@ def _() -> Cases:
 
 @claim(
     "example-6",
-    "In the same system the path {1, 2} is the better one, and (3.45) encloses R.",
+    "In Example 5 the path {1, 2} is the better one, and (3.45) encloses R.",
     "six times from 0.01 to 5",
 )
 def _() -> Cases:

@@ -173,7 +173,7 @@ def _() -> Cases:
 
 @claim(
     "formula-4.24",
-    "For that system the bounds are F₃ − 1 + p₁p₂ + p₂p₃ and 1 − F₂F₃.",
+    "For 2-out-of-3:G the bounds are F₃ − 1 + p₁p₂ + p₂p₃ and 1 − F₂F₃.",
     "eight times from 0.001 to 10",
 )
 def _() -> Cases:
@@ -235,5 +235,5 @@ def _(repaired: bool) -> Cases:
                 p=p,
                 k=k,
                 n=n,
-                against=f"k = {closer[0]}, n = {closer[1]}",
+                versus=f"(k = {closer[0]}, n = {closer[1]})",
             )
