@@ -79,11 +79,8 @@ def notes(judged: Judged, verdicts: Sequence[str] = ("mismatch", "sampled")) -> 
             groups[cell.note].append(cell)
     items = []
     for note, cells in groups.items():
-        places = "; ".join(
-            f"{judged.columns[c.column]} at {_place(c)}: printed {c.printed}, computed {c.shown}"
-            for c in cells
-        )
-        places, note = map(_writer(judged), (places, note))
+        note, *lines = map(_writer(judged), (note, *(_finding(judged, cell) for cell in cells)))
+        places = ".<br>".join(lines)
         if len(cells) > 3:
             items.append(
                 f"<li>{note}<details><summary>{len(cells)} cells</summary>{places}.</details></li>"
@@ -93,8 +90,10 @@ def notes(judged: Judged, verdicts: Sequence[str] = ("mismatch", "sampled")) -> 
     return f'<ul class="kn-notes">{"".join(items)}</ul>' if items else ""
 
 
-def _place(cell: Cell) -> str:
-    return ", ".join(f"{name} = {text}" for name, text in cell.inputs.items())
+def _finding(judged: Judged, cell: Cell) -> str:
+    place = ", ".join(f"{name} = {text}" for name, text in cell.inputs.items())
+    values = f"printed {cell.printed}, computed {cell.shown}"
+    return f"{judged.columns[cell.column]} at {place}: {values}"
 
 
 def _first(row: dict[str, Cell]) -> Cell:
