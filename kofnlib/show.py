@@ -1,28 +1,16 @@
 """The ledger in a notebook: a source's tables and claims, beside what you compute."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from kofnlib._display import Shown
 from kofnlib.published import claims as _claims
 from kofnlib.published import ledger, render, tables
 
 __all__ = ["claims", "inputs", "table", "values"]
-
-
-@dataclass(frozen=True, repr=False)
-class _Shown:
-    html: str
-    text: str
-
-    def _repr_html_(self) -> str:
-        return self.html
-
-    def __repr__(self) -> str:
-        return self.text
 
 
 def _entry(entries: dict[str, Any], name: str) -> Any:
@@ -87,7 +75,7 @@ def table(name: str, *computed: Sequence[Any]) -> object:
     judged = tables.judge(entry, values=dict(zip(entry.columns, columns, strict=False)))
     warning = "<p><strong>These values or verdicts differ from the ledger's.</strong></p>"
     html = warning * bool(judged.problems) + render.table(judged, ledger.name(name))
-    return _Shown(html, f"{name}: {render.tally(cell.verdict for cell in judged.cells)}")
+    return Shown(html, f"{name}: {render.tally(cell.verdict for cell in judged.cells)}")
 
 
 def claims(source: str, *names: str) -> object:
@@ -113,7 +101,7 @@ def claims(source: str, *names: str) -> object:
     """
     outcomes = [_claims.judge(_entry(ledger.CLAIMS, f"{source}-{name}")) for name in names]
     text = "\n".join(f"{outcome.claim.id}: {outcome.verdict}" for outcome in outcomes)
-    return _Shown("".join(map(render.claim, outcomes)), text)
+    return Shown("".join(map(render.claim, outcomes)), text)
 
 
 def values(columns: Mapping[str, Iterable[Any]], digits: str = ".6g") -> object:
@@ -141,6 +129,6 @@ def values(columns: Mapping[str, Iterable[Any]], digits: str = ".6g") -> object:
     data = list(zip(*columns.values(), strict=True))
     rows = [[format(x, digits) if isinstance(x, float) else str(x) for x in row] for row in data]
     words = int(bool(data) and isinstance(data[0][0], str))
-    return _Shown(
+    return Shown(
         render.grid(columns, rows, words), "\n".join(map(" | ".join, [list(columns), *rows]))
     )

@@ -17,6 +17,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from PIL import Image
 
+from kofnlib._display import Shown
 from kofnlib.copulas.base import Copula
 
 #: Okabe and Ito's colour-blind-safe palette. Line styles differ too, for print.
@@ -201,18 +202,6 @@ _ON_INPUT = (
 )
 
 
-@dataclass(frozen=True, repr=False)
-class _Slider:
-    html: str
-    text: str
-
-    def _repr_html_(self) -> str:
-        return self.html
-
-    def __repr__(self) -> str:
-        return self.text
-
-
 def slider(frame: Callable[..., Axes], values: Mapping[str, Sequence[Any]], alt: str) -> object:
     """Return a figure with sliders that needs no kernel and no network: all frames are stored.
 
@@ -250,4 +239,4 @@ def slider(frame: Callable[..., Axes], values: Mapping[str, Sequence[Any]], alt:
         f'{controls}<img src="{frames[0]}" alt="{escape(alt)}" style="max-width:100%"></div>'
     )
     data = " | ".join(map(_summary, canvases))
-    return _Slider(html, f"<{len(frames)} frames; mean x and y of each curve: {data}>")
+    return Shown(html, f"<{len(frames)} frames; mean x and y of each curve: {data}>")

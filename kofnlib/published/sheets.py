@@ -75,7 +75,13 @@ def _decode(path: Path, raw: bytes) -> str:
     for encoding in encodings:
         try:
             text = raw.decode(encoding).rstrip("\0\x1a")
-        except UnicodeError:
+        except UnicodeDecodeError as error:
+            # An accented letter in UTF-8 shows that the file is not Windows-1252 either.
+            if encoding == "utf-8-sig" and re.search(rb"\xc3[\x80-\xbf]", raw):
+                row = error.object.count(b"\n", 0, error.start) + 1
+                raise BadInput(
+                    f"{path}, row {row}: a character is not UTF-8, unlike the rest; retype it"
+                ) from None
             continue
         if "\0" not in text:
             return text

@@ -155,6 +155,7 @@ def test_it_agrees_with_the_ledger(table, check, capsys):
         ("a,b\n1,2", "", "no header"),
         (CLEAN.split("\n")[0], "", "no row of data"),
         (bytes(range(256)), "", "not text"),
+        (FRENCH.encode().replace(b"OUI", b"OU\xff"), "", "row 3: a character is not UTF-8"),
         (b"PK\3\4 broken", "", "not a readable xlsx"),
         (CLEAN.replace("0.43", "0.4x"), "", "row 3, column 'reliability': '0.4x' is not a number"),
         (CLEAN.replace("0.43", "0,43"), "", "row 3: 7 cells under 6 headers; with decimal commas"),
