@@ -217,7 +217,9 @@ class Frank(_Archimedean):
         if theta < -700:
             log_z = logs.log_expm1(-theta * u).sum(axis=0) + (len(u) - 1) * theta
             return np.logaddexp(0, log_z) / -theta
-        minus_z = (np.expm1(-theta * u) / expm1(-theta)).prod(axis=0) * expm1(-theta)
+        # The first factor is not divided: for a large -theta, two ratios would underflow.
+        factors = np.expm1(-theta * u)
+        minus_z = factors[0] * (factors[1:] / expm1(-theta)).prod(axis=0)
         found = np.log1p(minus_z) / -theta
         if (hard := minus_z < 1e-6 - 1).any():
             found[hard] = self._cdf_near_one(u[:, hard])

@@ -6,6 +6,8 @@ import mpmath as mp
 import numpy as np
 import oracle
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from oracle import close
 from scipy import stats
 from statsmodels.distributions.copula import api as peer
@@ -23,7 +25,7 @@ TRIPLES = [
 ]
 THETAS = {
     "Clayton": [-0.999, -0.3, -1e-12, 1e-12, 1e-3, 2, 500, 1e4],
-    "Frank": [-900, -30, -0.2, -1e-12, 1e-12, 5, 20, 80, 900],
+    "Frank": [-900, -500, -30, -0.2, -1e-12, 1e-12, 5, 20, 80, 900],
     "Gumbel": [1, 1 + 1e-12, 1.001, 2, 500, 5000],
 }
 MATRIX = np.array([[1, 0.6, -0.3], [0.6, 1, 0.2], [-0.3, 0.2, 1]])
@@ -64,6 +66,14 @@ def test_archimedean_extremes(name, theta):
                 oracle.under_cdf(all, flipped, cdf)[0], 1e-7
             ), u
             assert copula.survival().pdf(u) == close(density(cdf, flipped), 1e-7), u
+
+
+@given(st.sampled_from(list(THETAS)), st.integers(-900, 900), st.floats(-12, 0), st.floats(0.01, 1))
+def test_archimedean_cdf_between_the_extremes(name, theta, exponent, v):
+    theta, u = (theta if name == "Frank" else abs(theta) + 1) + 0.5, [10**exponent, v]
+    with mp.workdps(900):
+        exact = float(oracle.archimedean(name, theta, u))
+    assert getattr(kn, name)(theta).cdf(u) == close(exact, 1e-7)
 
 
 def t_cdf(x, df):
