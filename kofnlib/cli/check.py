@@ -218,11 +218,14 @@ def _hint(name: str, printed: Fraction, unit: Fraction, computed: Any) -> str:
         return "It matches 1 minus the computed value."
     if unit and numbers.verdict(printed, unit, 100 * computed) == "match":
         return "It matches as a percentage."
-    return (
-        "No cause found."
-        if unit
-        else "It has no decimals to set a tolerance, so it is judged exactly."
-    )
+    if not unit:
+        return "It has no decimals to set a tolerance, so it is judged exactly."
+    digits = str(printed // unit)
+    for i in range(len(digits) - 1 if printed > 0 else 0):
+        swapped = int(digits[:i] + digits[i + 1] + digits[i] + digits[i + 2 :])
+        if numbers.verdict(swapped * unit, unit, computed) == "match":
+            return "It matches with two digits swapped."
+    return "No cause found."
 
 
 def judge(arguments: argparse.Namespace, progress: Callable[[list[Any]], Iterable[Any]]) -> Judged:

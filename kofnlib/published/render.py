@@ -138,7 +138,7 @@ def claim(outcome: Outcome, heading: str | None = None) -> str:
     if outcome.counterexample:
         parts.append(f"<em>Smallest counterexample.</em> {_typeset(outcome.counterexample)}.")
     if outcome.note:
-        parts.append(_typeset(outcome.note).replace("Repair:", "</p><p><em>Repair:</em>"))
+        parts.append(_typeset(outcome.note).replace("Repair:", "<br><em>Repair:</em>"))
     if outcome.cases:
         failed = f"{outcome.failures:,} of " if outcome.failures else ""
         result = "fail as printed" if outcome.failures else "pass"
@@ -146,7 +146,7 @@ def claim(outcome: Outcome, heading: str | None = None) -> str:
         if outcome.cases == 1:
             cases = f"The one case {'fails as printed' if outcome.failures else 'passes'}"
         parts.append(f"<small>{cases}: {_typeset(entry.over)}.</small>")
-    body = "".join(f"<p>{part}</p>" for part in parts)
+    body = f"<p>{'<br>'.join(parts)}</p>"  # one paragraph, as JupyterLab has none of our style
     return f'<div class="kn-claim kn-{outcome.verdict}" id="{entry.id}">{body}</div>'
 
 

@@ -200,4 +200,5 @@ def test_the_files_text_stays_text(tmp_path, capsys):
 
 def test_the_shipped_example(capsys):
     assert cli.main(["check", str(Path(__file__).parents[2] / "examples" / "review.csv")]) == 1
-    assert "5 cells: 3 match, 1 truncated, 1 mismatch." in capsys.readouterr().out
+    out = capsys.readouterr().out
+    assert "5 cells: 3 match, 1 truncated, 1 mismatch." in out and "two digits swapped" in out
