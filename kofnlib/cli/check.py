@@ -210,16 +210,12 @@ def _compute(
 
 
 def _hint(name: str, printed: Fraction, unit: Fraction, computed: Any) -> str:
-    if (
-        name.endswith("reliability")
-        and unit
-        and numbers.verdict(printed, unit, 1 - computed) == "match"
-    ):
-        return "It matches 1 minus the computed value."
-    if unit and numbers.verdict(printed, unit, 100 * computed) == "match":
-        return "It matches as a percentage."
     if not unit:
         return "It has no decimals to set a tolerance, so it is judged exactly."
+    if name.endswith("reliability") and numbers.verdict(printed, unit, 1 - computed) == "match":
+        return "It matches 1 minus the computed value."
+    if numbers.verdict(printed, unit, 100 * computed) == "match":
+        return "It matches as a percentage."
     digits = str(printed // unit)
     for i in range(len(digits) - 1 if printed > 0 else 0):
         swapped = int(digits[:i] + digits[i + 1] + digits[i] + digits[i + 2 :])

@@ -140,11 +140,12 @@ def claim(outcome: Outcome, heading: str | None = None) -> str:
     if outcome.note:
         parts.append(_typeset(outcome.note).replace("Repair:", "<br><em>Repair:</em>"))
     if outcome.cases:
-        failed = f"{outcome.failures:,} of " if outcome.failures else ""
-        result = "fail as printed" if outcome.failures else "pass"
-        cases = f"{failed}{outcome.cases:,} cases {result}"
         if outcome.cases == 1:
             cases = f"The one case {'fails as printed' if outcome.failures else 'passes'}"
+        elif outcome.failures:
+            cases = f"{outcome.failures:,} of {outcome.cases:,} cases fail as printed"
+        else:
+            cases = f"{outcome.cases:,} cases pass"
         parts.append(f"<small>{cases}: {_typeset(entry.over)}.</small>")
     body = f"<p>{'<br>'.join(parts)}</p>"  # one paragraph, as JupyterLab has none of our style
     return f'<div class="kn-claim kn-{outcome.verdict}" id="{entry.id}">{body}</div>'
