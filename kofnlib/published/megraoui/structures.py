@@ -298,7 +298,7 @@ def _(repaired: bool) -> Cases:
             for x, printed, exact in zip(
                 states(n), said(states(n)), 1 - s(1 - states(n)), strict=True
             ):
-                yield equal(printed, exact, system=s, x=x)
+                yield equal(printed, exact, system=f"the dual of {s}", x=x)
 
 
 @claim("lemma-3", "For independent components, R(p) = pᵢ R(1ᵢ, p) + (1 − pᵢ) R(0ᵢ, p).", VECTORS)
