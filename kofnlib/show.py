@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from kofnlib._display import Shown
-from kofnlib.published import claims as _claims
-from kofnlib.published import ledger, render, tables
+from kofnlib.published import ledger
+from kofnlib.review import claims as _claims
+from kofnlib.review import render, tables
 
 __all__ = ["claims", "inputs", "table", "values"]
 
@@ -39,7 +40,7 @@ def inputs(name: str) -> pd.DataFrame:
     [0.001, 0.008]
     """
     entry = _entry(ledger.TABLES, name)
-    frame = pd.DataFrame(tables.load(entry)[1])
+    frame = pd.DataFrame(tables.load(entry, ledger.DATA)[1])
     for column in set(entry.inputs) - set(entry.words):
         frame[column] = frame[column].astype(int if (frame[column] % 1 == 0).all() else float)
     return frame
@@ -72,7 +73,7 @@ def table(name: str, *computed: Sequence[Any]) -> object:
             f"{name} needs {shape[0]} columns ({', '.join(entry.columns)}) of {shape[1]} values, "
             f"got lengths {[np.size(x) for x in columns]}"
         )
-    judged = tables.judge(entry, values=dict(zip(entry.columns, columns, strict=False)))
+    judged = ledger.judge_table(name, values=dict(zip(entry.columns, columns, strict=False)))
     warning = "<p><strong>These values or verdicts differ from the ledger's.</strong></p>"
     html = warning * bool(judged.problems) + render.table(judged, ledger.name(name))
     return Shown(html, f"{name}: {render.tally(cell.verdict for cell in judged.cells)}")
@@ -101,7 +102,7 @@ def claims(source: str, *names: str) -> object:
     """
     outcomes = [_claims.judge(_entry(ledger.CLAIMS, f"{source}-{name}")) for name in names]
     text = "\n".join(f"{outcome.claim.id}: {outcome.verdict}" for outcome in outcomes)
-    return Shown("".join(map(render.claim, outcomes)), text)
+    return Shown("".join(render.claim(o, ledger.name(o.claim.id)) for o in outcomes), text)
 
 
 def values(columns: Mapping[str, Iterable[Any]], digits: str = ".6g") -> object:

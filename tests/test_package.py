@@ -14,7 +14,7 @@ import pytest
 import kofnlib as kn
 
 ROOT = Path(__file__).parents[1]
-UPPER = {"published", "cli", "show", "plot", "__main__"}
+UPPER = {"review", "published", "cli", "show", "plot", "__main__"}
 
 
 def imports(path):
@@ -30,6 +30,8 @@ def test_imports_run_one_way():
         banned = [] if layer == "plot" else ["matplotlib", "kofnlib.plot"]
         if layer not in UPPER:
             banned += ["pandas", "pathlib", *(f"kofnlib.{name}" for name in UPPER)]
+        if layer in ("review", "published"):
+            banned += ["kofnlib.cli", "kofnlib.show", *["kofnlib.published"] * (layer == "review")]
         if layer in ("engine", "copulas"):
             banned += ["kofnlib.system", "kofnlib.bounds", "kofnlib.lifetime"]
         assert not [name for name in imports(path) if name.startswith(tuple(banned))], path

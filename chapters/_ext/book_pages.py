@@ -9,8 +9,10 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from kofnlib.published import ledger, render
-from kofnlib.published.claims import Outcome
+from kofnlib.published import ledger
+from kofnlib.review import render
+from kofnlib.review.claims import Outcome
+from kofnlib.review.report import Report
 
 CHAPTERS = Path(__file__).parents[1]
 
@@ -33,7 +35,7 @@ def places() -> dict[str, tuple[str, str]]:
 
 
 @cache
-def _report() -> ledger.Report:
+def _report() -> Report:
     report = ledger.verify()
     if report.problems:
         raise ValueError("the ledger has problems:\n" + "\n".join(report.problems))

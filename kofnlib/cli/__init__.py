@@ -13,7 +13,9 @@ from tqdm import tqdm
 from kofnlib import __version__
 from kofnlib.cli import check, output
 from kofnlib.published import ledger
-from kofnlib.published.sheets import BadInput
+from kofnlib.review import checking
+from kofnlib.review.grids import BadInput
+from kofnlib.review.report import Report
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -55,8 +57,8 @@ def _run(arguments: argparse.Namespace) -> int:
         title, lines, failed = "Verification report", output.verified(report), bool(report.problems)
         remarks = output.conclusion(report)
     else:
-        judged = check.judge(arguments, _progress)
-        report, title = ledger.Report([judged]), f"Check of {arguments.file.name}"
+        judged = checking.judge(arguments.file, check.options(arguments), _progress)
+        report, title = Report([judged]), f"Check of {arguments.file.name}"
         lines, failed = output.checked(judged), any(c.verdict == "mismatch" for c in judged.cells)
         remarks = []
     ignored = [

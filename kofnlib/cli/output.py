@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TextIO
 
-from kofnlib.published import ledger, render
-from kofnlib.published.sheets import BadInput
-from kofnlib.published.tables import Judged
+from kofnlib.review import render
+from kofnlib.review.grids import BadInput
+from kofnlib.review.report import Report
+from kofnlib.review.tables import Judged
 
 
 def say(lines: Iterable[str], stream: TextIO) -> None:
@@ -28,7 +29,7 @@ def _indented(text: str) -> list[str]:
     return textwrap.wrap(text, 100, initial_indent="    ", subsequent_indent="    ")
 
 
-def verified(report: ledger.Report) -> Iterator[str]:
+def verified(report: Report) -> Iterator[str]:
     """Yield every disagreement, then the summary."""
     for judged in report.tables:
         if cells := [cell for cell in judged.cells if cell.verdict != "match"]:
@@ -62,7 +63,7 @@ def verified(report: ledger.Report) -> Iterator[str]:
         yield f"{len(report.claims)} claims: {render.tally(c.verdict for c in report.claims)}."
 
 
-def conclusion(report: ledger.Report) -> list[str]:
+def conclusion(report: Report) -> list[str]:
     """Say whether the notes account for everything."""
     return [f"PROBLEM: {text}" for text in report.problems] or ["Every disagreement is explained."]
 
@@ -104,7 +105,7 @@ def check_target(path: Path | None) -> None:
         raise BadInput(f"--report: cannot write {path}: {error.strerror}") from None
 
 
-def write_page(path: Path, report: ledger.Report, title: str, remarks: Sequence[str]) -> None:
+def write_page(path: Path, report: Report, title: str, remarks: Sequence[str]) -> None:
     """Write the self-contained report."""
     page = render.page(report, title, remarks).encode("utf-8", "replace")
     try:

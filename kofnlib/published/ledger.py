@@ -1,16 +1,20 @@
 """The one ledger of everything that the sources publish. Verdicts are computed on each run."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+import tomllib
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from kofnlib.published import claims, ghoraf, megraoui, shorter, tables
-from kofnlib.published.claims import Outcome
-from kofnlib.published.sheets import BadInput
-from kofnlib.published.tables import Cell, Judged
+from kofnlib.published import ghoraf, megraoui, shorter
+from kofnlib.published.folders import DATA
+from kofnlib.review import claims, tables
+from kofnlib.review.grids import BadInput
+from kofnlib.review.report import Report
+from kofnlib.review.tables import Judged
 
+_HERE = Path(__file__).parent
 _MODULES = (megraoui, ghoraf, shorter)
 SOURCES = {
     "megraoui": "Megraoui (2019)",
@@ -44,42 +48,17 @@ def name(entry: str) -> str:
     return words[:1].upper() + words[1:]
 
 
-@dataclass
-class Report:
-    """Judged tables and claims."""
+@cache
+def _notes() -> dict[str, Any]:
+    files = sorted(_HERE.glob("*/notes.toml"))
+    return {k: v for file in files for k, v in tomllib.loads(file.read_text("utf-8")).items()}
 
-    tables: list[Judged]
-    claims: list[Outcome] = field(default_factory=list)
 
-    @property
-    def cells(self) -> list[Cell]:
-        return [cell for table in self.tables for cell in table.cells]
-
-    @property
-    def problems(self) -> list[str]:
-        """The disagreements that have no explanation, and the explanations that do not apply."""
-        found = [problem for table in self.tables for problem in table.problems]
-        return found + [outcome.problem for outcome in self.claims if outcome.problem]
-
-    def as_json(self) -> dict[str, Any]:
-        keys = ("table", "row", "column", "printed", "computed", "verdict", "note", "inputs")
-        return {
-            "cells": [{key: getattr(cell, key) for key in keys} for cell in self.cells],
-            "claims": [
-                {
-                    "id": outcome.claim.id,
-                    "verdict": outcome.verdict,
-                    "cases": outcome.cases,
-                    "counterexample": outcome.counterexample,
-                    "note": outcome.note,
-                    "statement": outcome.claim.says,
-                    "range": outcome.claim.over,
-                }
-                for outcome in self.claims
-            ],
-            "problems": self.problems,
-            "ignored": [item for table in self.tables for item in table.ignored],
-        }
+def judge_table(
+    entry: str, data: Path | None = None, values: Mapping[str, Sequence[Any]] | None = None
+) -> Judged:
+    """Judge one table against our notes on it."""
+    return tables.judge(TABLES[entry], data or DATA, _notes().get(entry, {}), values)
 
 
 def verify(
@@ -97,6 +76,6 @@ def verify(
     if data is not None and not data.is_dir():
         raise BadInput(f"--data must be a folder of CSV files, got {data}")
     starts = tuple(prefixes) or ("",)
-    judged = [tables.judge(table, data) for table in TABLES.values() if table.id.startswith(starts)]
+    judged = [judge_table(entry, data) for entry in TABLES if entry.startswith(starts)]
     chosen = [claim for claim in CLAIMS.values() if claim.id.startswith(starts)]
     return Report(judged, [claims.judge(claim) for claim in progress(chosen)])

@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 
 from kofnlib import cli
-from kofnlib.published import sheets
-from kofnlib.published.tables import DATA
-from kofnlib.published.workbook import shown
+from kofnlib.published.folders import DATA
+from kofnlib.review import sheets
+from kofnlib.review.workbook import shown
 
 # By counting states: 3/8, 7/16 = 0.4375 and 1/2.
 CLEAN = (

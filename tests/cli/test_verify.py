@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from kofnlib.cli import main
-from kofnlib.published.tables import DATA
+from kofnlib.published.folders import DATA
 
 
 @pytest.fixture

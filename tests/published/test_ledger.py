@@ -11,9 +11,9 @@ import oracle
 import pytest
 
 import kofnlib as kn
-from kofnlib.published import ledger, tables
+from kofnlib.published import ledger
 from kofnlib.published.ghoraf import formulas, r_formulas
-from kofnlib.published.sheets import BadInput
+from kofnlib.review.grids import BadInput
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +40,7 @@ def test_nothing_is_left_out(report):
         60,
         42,
     ]
-    assert {path.stem for path in tables.DATA.glob("*.csv")} == set(ledger.TABLES)
+    assert {path.stem for path in ledger.DATA.glob("*.csv")} == set(ledger.TABLES)
     found = (
         re.fullmatch(r"(\w+)-(theorem|lemma|corollary|proposition)-[\d.]+", x)
         for x in ledger.CLAIMS
@@ -100,12 +100,12 @@ def test_the_causes_that_the_notes_give(report):
 
 @pytest.mark.parametrize("name", ledger.TABLES)
 def test_a_changed_digit_is_noticed(name, tmp_path):
-    text = (tables.DATA / f"{name}.csv").read_text("utf-8")
+    text = (ledger.DATA / f"{name}.csv").read_text("utf-8")
     ends = [m.end() - 1 for m in re.finditer(r"\d+", text) if m.start() > text.index("\n")]
     for place in ends[:: len(ends) // 4 + 1]:
         changed = f"{text[:place]}{(int(text[place]) + 1) % 10}{text[place + 1 :]}"
         (tmp_path / f"{name}.csv").write_text(changed, "utf-8")
-        assert tables.judge(ledger.TABLES[name], tmp_path).problems, changed
+        assert ledger.judge_table(name, tmp_path).problems, changed
 
 
 @pytest.mark.parametrize(
@@ -138,7 +138,7 @@ def test_a_broken_formula_is_noticed(module, name, broken, prefix, monkeypatch):
     ],
 )
 def test_a_malformed_file_is_named(old, new, message, tmp_path):
-    path = shutil.copytree(tables.DATA, tmp_path / "data") / "megraoui-table-1.csv"
+    path = shutil.copytree(ledger.DATA, tmp_path / "data") / "megraoui-table-1.csv"
     path.write_text(path.read_text().replace(old, new))
     with pytest.raises(BadInput, match=f"megraoui-table-1.csv, {message}"):
         ledger.verify(["megraoui-table-1"], path.parent)

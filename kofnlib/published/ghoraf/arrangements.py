@@ -7,9 +7,9 @@ from math import factorial
 
 import numpy as np
 
-from kofnlib.published.claims import Cases, Register, equal, true
 from kofnlib.published.ghoraf.exact import failure, system, triples
 from kofnlib.published.samples import pinned, states, vectors
+from kofnlib.review.claims import Cases, Register, equal, true
 
 claim = Register("ghoraf")
 SEARCH = "n ≤ 7, two sets of distinct reliabilities, every arrangement in exact integers"
@@ -40,7 +40,7 @@ def _optima(most: int = 7) -> Iterator[tuple[int, int, int, frozenset[tuple[int,
     "Swapping two components changes R by (pᵢ − pⱼ)(R(1ᵢ, 0ⱼ) − R(0ᵢ, 1ⱼ)).",
     "every n ≤ 6, k, r and pair of positions, with unequal exact reliabilities",
 )
-def _() -> Cases:
+def lemma_2_4_1() -> Cases:
     for n, k, r in triples(6):
         p = vectors(n)[1]
         for i, j in combinations(range(n), 2):
@@ -68,7 +68,7 @@ def _() -> Cases:
     "may include several of them. For n < 2k the first two conditions even contradict each other.",
     repair="the rise and the fall cover min(k, n − rk + 1) positions.",
 )
-def _(repaired: bool) -> Cases:
+def theorem_2_4_2(repaired: bool) -> Cases:
     for n, k, r, designs in _optima():
         span = min(k, n - r * k + 1) if repaired else k
         core = [i for j in range(r) for i in range(n - (r - j) * k, (j + 1) * k)]
@@ -95,7 +95,7 @@ def _(repaired: bool) -> Cases:
     "1, k + 1, …, rk + 1, whatever the values.",
     SEARCH,
 )
-def _() -> Cases:
+def theorem_2_4_3() -> Cases:
     for n, k, r, designs in _optima():
         if n == r * k + 1:
             said = {d for d in permutations(range(1, n + 1)) if max(d[::k]) == r + 1}
@@ -107,7 +107,7 @@ def _() -> Cases:
     "There are (r + 1)! (r(k − 1))! such designs; twelve are listed for r = k = 2, n = 5.",
     SEARCH,
 )
-def _() -> Cases:
+def remark_2_4_1() -> Cases:
     for n, k, r, designs in _optima():
         if n == r * k + 1:
             yield equal(factorial(r + 1) * factorial(r * (k - 1)), len(designs), n=n, k=k, r=r)

@@ -8,12 +8,13 @@ from math import prod
 from typing import Any
 
 import kofnlib as kn
-from kofnlib.published import tables
-from kofnlib.published.claims import Cases, Register, equal, rising
+from kofnlib.published.folders import DATA
 from kofnlib.published.ghoraf import formulas
 from kofnlib.published.ghoraf.exact import failure, line, system
 from kofnlib.published.ghoraf.tables import TABLES
 from kofnlib.published.samples import HALF, INSIDE, LEVELS, sizes, states, vectors
+from kofnlib.review import tables
+from kofnlib.review.claims import Cases, Register, equal, rising
 
 claim = Register("ghoraf")
 SAME = "all k ≤ n ≤ 12, at four exact reliabilities"
@@ -43,7 +44,7 @@ def _working(j: int, n: int, k: int) -> int:
     repair="the count is 0 for j = n ≥ k.",
     slip=True,
 )
-def _(repaired: bool) -> Cases:
+def counting_recursion(repaired: bool) -> Cases:
     for n, k in sizes(9):
         for j in range(n + 1):
             yield equal(
@@ -56,7 +57,7 @@ def _(repaired: bool) -> Cases:
     "N(j, n, k) is an alternating sum of products of two binomial coefficients.",
     "all k ≤ j < n ≤ 9",
 )
-def _() -> Cases:
+def counting_formula() -> Cases:
     for n, k in sizes(9):
         for j in range(k, n):
             yield equal(formulas.count(j, n, k), _working(j, n, k), n=n, k=k, j=j)
@@ -70,7 +71,7 @@ def _() -> Cases:
     "of length −1.",
     repair="it needs n > k.",
 )
-def _(repaired: bool) -> Cases:
+def circle_from_lines(repaired: bool) -> Cases:
     for n, k, p in _same():
         if n > k or not repaired:
             yield equal(
@@ -87,7 +88,7 @@ def _(repaired: bool) -> Cases:
     "Closed forms for the linear and the circular system with identical components.",
     f"{SAME} and at p = 1",
 )
-def _() -> Cases:
+def theorem_1_2_1() -> Cases:
     for (n, k, p), circular in product(_same(12, (*INSIDE, Fraction(1))), (False, True)):
         exact = system(k, n, 1, circular).reliability(p)
         yield equal(
@@ -104,7 +105,7 @@ def _() -> Cases:
     repair="j stops at i + k − 1.",
     slip=True,
 )
-def _(repaired: bool) -> Cases:
+def first_failure_recursion(repaired: bool) -> Cases:
     for n, k, p in _same():
         yield equal(formulas.first_failure(k, n, p, repaired), line(k, n, p), n=n, k=k, p=p)
 
@@ -116,14 +117,14 @@ def _(repaired: bool) -> Cases:
     fault="When n < i + k it calls for lines of negative length, which are not defined.",
     repair="set R(−1) = 1/p, and R = 0 below that.",
 )
-def _(repaired: bool) -> Cases:
+def splitting_recursion(repaired: bool) -> Cases:
     for n, k, p in _same():
         for i in range(1, max(k - 1, n // 2) + 1):
             yield equal(formulas.split(k, n, p, i, repaired), line(k, n, p), n=n, k=k, p=p, i=i)
 
 
 @claim("bounds-l1-u1", "(1 − qᵏ)ⁿ⁻ᵏ⁺¹ ≤ R ≤ (1 − pqᵏ)ⁿ⁻ᵏ⁺¹.", f"{SAME} and at 0 and 1")
-def _() -> Cases:
+def bounds_l1_u1() -> Cases:
     for n, k, p in _same(12, LEVELS):
         lower, upper = kn.bounds.fu(system(k, n), p)
         yield rising(lower, line(k, n, p), upper, n=n, k=k, p=p)
@@ -134,7 +135,7 @@ def _() -> Cases:
     "R is within (2k − 1)qᵏ + 2(k − 1)q of exp(−(n − k + 1)qᵏ).",
     f"{SAME} and at 0 and 1",
 )
-def _() -> Cases:
+def bounds_l2_u2() -> Cases:
     for n, k, p in _same(12, LEVELS):
         lower, upper = kn.bounds.stein_chen(system(k, n), p, clip=False)
         yield rising(lower, line(k, n, p), upper, n=n, k=k, p=p)
@@ -148,7 +149,7 @@ def _() -> Cases:
     repair="the factor is 2kp + 1, which the thesis's own table uses.",
     slip=True,
 )
-def _(repaired: bool) -> Cases:
+def bounds_l3_u3(repaired: bool) -> Cases:
     for n, k, p in _same(12, LEVELS):
         lower, upper = formulas.l3_u3(k, n, 1 - p, repaired)
         yield rising(lower, line(k, n, p), upper, n=n, k=k, p=p)
@@ -159,8 +160,8 @@ def _(repaired: bool) -> Cases:
     "In the rows of the table, l1 and u1 are the narrowest pair.",
     "the ten rows, with 2kp + 1 in l3 and u3",
 )
-def _() -> Cases:
-    for row in tables.load(TABLES[0])[1]:
+def ranking_of_bounds() -> Cases:
+    for row in tables.load(TABLES[0], DATA)[1]:
         s, q = system(int(row["k"]), int(row["n"])), row["q"]
         for other in (kn.bounds.stein_chen(s, q=q), kn.bounds.clumps(s, q=q)):
             yield rising(other.lower, *kn.bounds.fu(s, q=q), other.upper, **row)
@@ -171,7 +172,7 @@ def _() -> Cases:
     "R(m) R(n − m + k − 1) < R(n) < R(m) R(n − m), and so (1 − qᵏ)ⁿ⁻ᵏ⁺¹ < R(n) < (1 − qᵏ)^⌊n/k⌋.",
     "all 1 < k ≤ m < n ≤ 12, at four exact reliabilities",
 )
-def _() -> Cases:
+def theorem_1_2_2() -> Cases:
     for n, k, p in _same():
         for m in (None, *range(k, n)) if 1 < k < n else ():
             lower, upper = kn.bounds.muselli(system(k, n), p, m=m)
@@ -185,7 +186,7 @@ def _() -> Cases:
     fault="For reliable components it counts n/k runs where u1 counts nearly n, so it is the "
     "weaker bound.",
 )
-def _() -> Cases:
+def muselli_against_u1() -> Cases:
     for n, k, p in _same():
         if 1 < k < n:
             ours, theirs = (
@@ -203,13 +204,13 @@ def _() -> Cases:
     "pqᵏ for 1 − qᵏ.",
     repair="set p₀ = 1, that is, start from R(k) = 1 − q₁⋯qₖ.",
 )
-def _(repaired: bool) -> Cases:
+def theorem_1_2_3(repaired: bool) -> Cases:
     for n, k, p in _unequal():
         yield equal(formulas.theorem_1_2_3(k, p, repaired), 1 - failure(k, p), n=n, k=k, p=p)
 
 
 @claim("short-line", "For k ≤ n ≤ 2k, R = 1 − qᵏ − (n − k)pqᵏ.", SAME)
-def _() -> Cases:
+def short_line() -> Cases:
     for n, k, p in _same():
         if n <= 2 * k:
             yield equal(1 - (1 - p) ** k * (1 + p * (n - k)), line(k, n, p), n=n, k=k, p=p)
@@ -237,7 +238,7 @@ def strict_failure(k: int, p: Any) -> Any:
     repair="it gives the probability that some component has failed and every run of failures "
     "has length k or more, which is the failure of the strict system.",
 )
-def _(repaired: bool) -> Cases:
+def theorem_1_2_4(repaired: bool) -> Cases:
     for n, k, p in _unequal(2, 9):
         yield equal(
             formulas.theorem_1_2_4(k, p),
@@ -257,7 +258,7 @@ def _(repaired: bool) -> Cases:
     "around the circle.",
     slip=True,
 )
-def _(repaired: bool) -> Cases:
+def theorem_1_2_5(repaired: bool) -> Cases:
     for n, k, p in _unequal():
         yield equal(
             formulas.theorem_1_2_5(k, p, repaired),
@@ -275,7 +276,7 @@ def _(repaired: bool) -> Cases:
     remark="Our copy prints p to the power i − k, which has no meaning for unequal components. "
     "We read it as the p of component i − k, which gives the thesis's form for identical ones.",
 )
-def _() -> Cases:
+def theorem_1_2_6() -> Cases:
     for n, k, p in _unequal():
         lower, upper = kn.bounds.cai(system(k, n), p)
         yield rising(lower, 1 - failure(k, p), upper, n=n, k=k, p=p)
@@ -286,7 +287,7 @@ def _() -> Cases:
     "For identical components, the upper bound of Theorem 1.2.6 is at most u1.",
     SAME,
 )
-def _() -> Cases:
+def cai_against_u1() -> Cases:
     for n, k, p in _same():
         yield rising(
             kn.bounds.cai(system(k, n), p).upper, kn.bounds.fu(system(k, n), p).upper, n=n, k=k, p=p
@@ -306,7 +307,7 @@ def _chain(k: int, n: int, first: Any, after_working: Any, after_failed: Any) ->
     "last sum stops too early.",
     repair="multiply the first and fourth sums by q, and let m reach n − i + 1 in the fourth.",
 )
-def _(repaired: bool) -> Cases:
+def theorem_1_3_1(repaired: bool) -> Cases:
     for (n, k), (p, p1, p0) in product(sizes(10, 2), CHAINS):
         yield equal(
             formulas.theorem_1_3_1(k, n, p, p1, p0, repaired),
@@ -330,7 +331,7 @@ START: dict[str, Any] = {"repair": "it holds from n = k + 2."}
     "do not exist.",
     **START,
 )
-def _(repaired: bool) -> Cases:
+def theorem_1_3_2(repaired: bool) -> Cases:
     for (n, k), turn in product(sizes(10), (1, -1)):
         if n >= k + 2 or not repaired:
             up, down = vectors(10)[1:][::turn]
@@ -346,7 +347,7 @@ def _(repaired: bool) -> Cases:
     fault="It inherits the theorem's range, and is wrong at its start.",
     **START,
 )
-def _(repaired: bool) -> Cases:
+def remark_1_3_1(repaired: bool) -> Cases:
     for (n, k), (p, p1, p0) in product(sizes(10), [*CHAINS, (HALF,) * 3]):
         if n >= k + 2 or not repaired:
             last, before, far = (_chain(k, m, p, p1, p0) for m in (n - 1, n - 2, n - k - 1))

@@ -6,10 +6,10 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from kofnlib.published.claims import Cases, Register, equal, rising
 from kofnlib.published.ghoraf import r_formulas as formulas
 from kofnlib.published.ghoraf.exact import failure, triples
 from kofnlib.published.samples import vectors
+from kofnlib.review.claims import Cases, Register, equal, rising
 
 claim = Register("ghoraf")
 PERIODIC = "every stated n ≤ 12, k and r, with three exact patterns of period k"
@@ -35,7 +35,7 @@ def _three_periods() -> Iterator[tuple[int, Any, Any]]:
     remark="The limits of the sums use a letter m that is not defined there. We read r, as in "
     "Theorem 2.3.2.",
 )
-def _() -> Cases:
+def theorem_3_1_1() -> Cases:
     for k, r, p in _lines():
         if r >= 2:
             yield equal(formulas.theorem_3_1_1(k, r, p), failure(k, p, r), k=k, r=r, p=p)
@@ -48,14 +48,14 @@ def _() -> Cases:
     PERIODIC,
     remark="We take each s to be at least 1, and F = 1 when no run is needed.",
 )
-def _() -> Cases:
+def boland_papastavridis() -> Cases:
     for k, r, p in _lines():
         if len(p) % k:
             yield equal(formulas.boland_papastavridis(k, r, p), failure(k, p, r), k=k, r=r, p=p)
 
 
 @claim("three-periods", "Theorem 3.1.1 for n = 3k and r = 2.", THREE_PERIODS)
-def _() -> Cases:
+def three_periods() -> Cases:
     for k, p, whole in _three_periods():
         said = whole * (
             failure(k, p[k:]) + sum(failure(k, p[k + i - 1 :]) * p[i - 2] for i in range(2, k + 2))
@@ -71,7 +71,7 @@ def _() -> Cases:
     "2k is missing.",
     repair="add that term instead, and add pₖ Q² too.",
 )
-def _(repaired: bool) -> Cases:
+def three_periods_recursion(repaired: bool) -> Cases:
     for k, p, whole in _three_periods():
         term = p[2 * k - 1] * whole * failure(k, p[: 2 * k - 1])
         said = failure(k, p[:-1], 2) + (term + p[k - 1] * whole**2 if repaired else -term)
@@ -86,7 +86,7 @@ def _(repaired: bool) -> Cases:
     fault="Its nested sums have on the order of nʳ⁻¹ terms. It mostly wins on short lines and "
     "for r = 2, but loses by far on long lines with r ≥ 3.",
 )
-def _() -> Cases:
+def speed_of_theorem_3_1_1() -> Cases:
     for n, k, r in triples(30):
         if 2 <= k <= 4 and 2 <= r <= 4 and n % k:
             costs = (
@@ -101,7 +101,7 @@ def _() -> Cases:
     "For r = k = 3 and n = 11, both routes give F = Q³ (1 + 3p₁ + 3p₂ + 3p₁p₂).",
     "a 5 × 5 × 5 grid of fractions, which proves it: no side has a degree above 4 in any p",
 )
-def _() -> Cases:
+def example_3_2_1() -> Cases:
     for pattern in product([Fraction(i, 6) for i in range(1, 6)], repeat=3):
         (p1, p2, _), p, whole = pattern, (4 * pattern)[:11], prod(1 - x for x in pattern)
         first = whole**2 * (

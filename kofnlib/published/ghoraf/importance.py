@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import combinations, pairwise, product
 
-from kofnlib.published.claims import Cases, Register, equal, rising
+from kofnlib.published.ghoraf import formulas
 from kofnlib.published.ghoraf.exact import failure, line, structural, system
-from kofnlib.published.ghoraf.formulas import fibonacci, theorem_1_4_3
+from kofnlib.published.ghoraf.formulas import fibonacci
 from kofnlib.published.samples import HALF, sizes, states, vectors
+from kofnlib.review.claims import Cases, Register, equal, rising
 
 claim = Register("ghoraf")
 ALL = "all k ≤ n ≤ 20, at every stated position, in exact fractions"
@@ -22,7 +23,7 @@ def _positions() -> Iterator[tuple[int, int, int]]:
     "I(i) = (R(i − 1) R(n − i) − R(n)) / qᵢ.",
     "all k ≤ n ≤ 8, with identical and unequal exact reliabilities",
 )
-def _() -> Cases:
+def lemma_1_4_1() -> Cases:
     for n, k in sizes(8):
         for p in vectors(n):
             for i, exact in enumerate(system(k, n).importance(p)):
@@ -35,7 +36,7 @@ def _() -> Cases:
     "Three shortcuts for the Fibonacci numbers of order k, repeated in (2.4).",
     "k ≤ 8, n ≤ 30, each on its stated range",
 )
-def _() -> Cases:
+def formula_1_2() -> Cases:
     for k, n in product(range(1, 9), range(2, 31)):
         power, exact = Fraction(2) ** (n - k - 1), fibonacci(k, n)
         if k < n <= 3 * k + 1:
@@ -47,7 +48,7 @@ def _() -> Cases:
 
 
 @claim("theorem-1.4.1", "At p = 1/2, R(n) = f(n + k + 1) / 2ⁿ.", "all k ≤ n ≤ 20")
-def _() -> Cases:
+def theorem_1_4_1() -> Cases:
     for n, k in sizes(20):
         yield equal(Fraction(fibonacci(k, n + k + 1), 2**n), line(k, n), n=n, k=k)
 
@@ -57,21 +58,21 @@ def _() -> Cases:
     "The number of working states is f(n + k + 1).",
     "all k ≤ n ≤ 10, by listing the states",
 )
-def _() -> Cases:
+def remark_1_4_1() -> Cases:
     for n, k in sizes(10):
         yield equal(fibonacci(k, n + k + 1), system(k, n)(states(n)).sum(), n=n, k=k)
 
 
 @claim("theorem-1.4.2", "Structural importance is symmetric about the middle of the line.", ALL)
-def _() -> Cases:
+def theorem_1_4_2() -> Cases:
     for n, k, i in _positions():
         yield equal(structural(k, n)[n - i + 1], structural(k, n)[i], n=n, k=k, i=i)
 
 
 @claim("theorem-1.4.3", "I(i) = (2 f(i + k) f(n − i + k + 1) − f(n + k + 1)) / 2ⁿ⁻¹.", ALL)
-def _() -> Cases:
+def theorem_1_4_3() -> Cases:
     for n, k, i in _positions():
-        yield equal(theorem_1_4_3(k, n, i), structural(k, n)[i], n=n, k=k, i=i)
+        yield equal(formulas.theorem_1_4_3(k, n, i), structural(k, n)[i], n=n, k=k, i=i)
 
 
 @claim(
@@ -79,7 +80,7 @@ def _() -> Cases:
     "For i ≤ n − k, I(i) is a weighted sum of its values in the k next shorter lines.",
     ALL,
 )
-def _() -> Cases:
+def lemma_1_4_2() -> Cases:
     for n, k, i in _positions():
         if i <= n - k:
             said = sum(HALF ** (n - j) * structural(k, j)[i] for j in range(n - k, n))
@@ -91,7 +92,7 @@ def _() -> Cases:
     "For k < n ≤ 2k, I(i) is i/2ᵏ up to i = n − k, and (n − k + 2)/2ᵏ from there to the middle.",
     ALL,
 )
-def _() -> Cases:
+def theorem_1_4_4() -> Cases:
     for n, k, i in _positions():
         if k < n <= 2 * k and i <= max(n - k, n // 2):
             yield equal(
@@ -104,7 +105,7 @@ def _() -> Cases:
     "Two recursions for the difference I(i + s) − I(i), from shorter lines.",
     "all k ≤ n ≤ 16, and every i and s for which the positions named exist",
 )
-def _() -> Cases:
+def theorem_1_4_5() -> Cases:
     for n, k in sizes(16):
         for i, s in ((a, b - a) for a, b in combinations(range(1, n + 1), 2)):
             exact, where = (
@@ -132,7 +133,7 @@ def _() -> Cases:
     "at n − i + k.",
     ALL,
 )
-def _() -> Cases:
+def theorem_1_4_6() -> Cases:
     for n, k, i in _positions():
         if i <= (n - 1) // 2:
             near, far = (Fraction(fibonacci(k, j + 1), fibonacci(k, j)) for j in (i + k, n - i + k))
@@ -169,7 +170,7 @@ def _chains(n: int, k: int) -> Iterator[tuple[int, Iterable[int]]]:
     "or ties them.",
     repair="keep items 2 and 5 to positions up to (n + 1)/2.",
 )
-def _(repaired: bool) -> Cases:
+def theorem_1_4_7(repaired: bool) -> Cases:
     for n, k in sizes(26):
         value = structural(k, n)
         for i in range(1, n) if k in (1, n) else range(n - k + 1, k):

@@ -13,10 +13,10 @@ from scipy.special import gammainc
 
 import kofnlib as kn
 from kofnlib._checks import Array
-from kofnlib.published.claims import Case, Cases, Register, rising, write
+from kofnlib.published.ghoraf import formulas
 from kofnlib.published.ghoraf.exact import failure, system
-from kofnlib.published.ghoraf.formulas import theorem_1_5_2
 from kofnlib.published.samples import HALF, sizes, vectors
+from kofnlib.review.claims import Case, Cases, Register, rising, write
 
 claim = Register("ghoraf")
 SAME = "the error must shrink from n = 10³ to 10⁹, to below 0.01"
@@ -124,7 +124,7 @@ PART_2: dict[str, Any] = {
     "The unreliability is within (2k − 1)Pᵏ + (2k − 2)P of 1 − exp(−λ), for P the largest q.",
     "all k ≤ n ≤ 10, with unequal q at two scales",
 )
-def _() -> Cases:
+def poisson_inequality() -> Cases:
     for (n, k), scale in product(sizes(10), (1, 20)):
         for q in ([x / scale for x in vector] for vector in vectors(n)):
             mean, exact = (
@@ -147,7 +147,7 @@ def _() -> Cases:
     repair="they must vanish as t tends to 0, as section 2.6.2 prints it.",
     slip=True,
 )
-def _(repaired: bool) -> Cases:
+def condition_b(repaired: bool) -> Cases:
     weibull, *_, doubled = LINES
     yield from (
         _equal_exponents([weibull], [1])
@@ -163,7 +163,7 @@ def _(repaired: bool) -> Cases:
     UNEQUAL,
     **PART_2,
 )
-def _(repaired: bool) -> Cases:
+def theorem_1_5_1(repaired: bool) -> Cases:
     return _both_parts((1,), repaired)
 
 
@@ -172,7 +172,7 @@ def _(repaired: bool) -> Cases:
     "Theorem 1.5.1 covers Weibull components, or Weibull and gamma in turn (Example 1.5.2).",
     UNEQUAL,
 )
-def _() -> Cases:
+def example_1_5_1() -> Cases:
     return _equal_exponents(list(LINES)[:2], [1])
 
 
@@ -182,7 +182,7 @@ def _() -> Cases:
     "is the same.",
     f"all k ≤ n ≤ 9 exactly; then {UNEQUAL}",
 )
-def _() -> Cases:
+def remark_1_5_1() -> Cases:
     for n, k in sizes(9):
         for p in vectors(n):
             new = sum(prod(1 - p[i % n] for i in range(j, j + k)) for j in range(n - k + 1, n))
@@ -202,13 +202,13 @@ def _() -> Cases:
     repair="add P(k failures among the last m − 1) to the upper bound; use every second block, "
     "which gives the lower bound 1 − (1 − ml A/W)^⌊n/2ml⌋.",
 )
-def _(repaired: bool) -> Cases:
+def theorem_1_5_2(repaired: bool) -> Cases:
     for n, (m, k), f in product(
         (*range(1, 11), 200), sizes(4), (HALF, Fraction(1, 10), Fraction(1, 100))
     ):
         exact = kn.window(k, m, n, kind="F").unreliability(q=f) if m <= n else None
         for blocks in range(1, min(3, n // m) + 1):
-            lower, upper = theorem_1_5_2(k, m, n, f, blocks, repaired)
+            lower, upper = formulas.theorem_1_5_2(k, m, n, f, blocks, repaired)
             yield rising(lower, exact, upper, n=n, m=m, k=k, F=f, l=blocks)
 
 
@@ -220,7 +220,7 @@ def _(repaired: bool) -> Cases:
     "can exceed 1.",
     repair="the limit is 1 − exp(−C(m − 1, k − 1) Δ).",
 )
-def _(repaired: bool) -> Cases:
+def theorem_1_5_3(repaired: bool) -> Cases:
     return _identical(
         lambda mean, _, clump, r: poisson(clump * mean) if repaired else clump * mean, WINDOWS
     )
@@ -236,7 +236,7 @@ def _weibull_limit(windows: Iterable[tuple[int, int]], runs: Iterable[int] = (1,
     f"five windows, three laws, two times; {SAME}",
     remark=SCALE,
 )
-def _() -> Cases:
+def theorem_1_5_4() -> Cases:
     return _weibull_limit(WINDOWS)
 
 
@@ -249,7 +249,7 @@ def _() -> Cases:
     "without bound.",
     repair="F must behave like a power of t near 0.",
 )
-def _(repaired: bool) -> Cases:
+def remark_1_5_2(repaired: bool) -> Cases:
     laws = {name: f for name, (f, _) in LAWS.items()} | (
         {} if repaired else {"exp(−1/t)": lambda t: exp(-1 / t)}
     )
@@ -273,7 +273,7 @@ def _(repaired: bool) -> Cases:
     f"k ≤ 3, three laws, two times; {SAME}",
     remark=SCALE,
 )
-def _() -> Cases:
+def corollary_1_5_1() -> Cases:
     return _weibull_limit([(1, 1), (2, 2), (3, 3)])
 
 
@@ -317,7 +317,7 @@ GAMMA: dict[str, Any] = {
 @claim(
     "remark-1.5.3", "For F(t) close to (λt)^β, the scale is n^(−1/kβ)/λ.", f"k ≤ 2, β = 2; {SAME}"
 )
-def _() -> Cases:
+def remark_1_5_3() -> Cases:
     return _weibull_scale([1])
 
 
@@ -327,7 +327,7 @@ def _() -> Cases:
     f"k ≤ 2, β = 2; {SAME}",
     **GAMMA,
 )
-def _(repaired: bool) -> Cases:
+def gamma_scale(repaired: bool) -> Cases:
     return _gamma_scale([1], repaired)
 
 
@@ -339,7 +339,7 @@ def _(repaired: bool) -> Cases:
     repair="the scale is n^(−1/kβ)/λ, as in the first example.",
     slip=True,
 )
-def _(repaired: bool) -> Cases:
+def third_scale(repaired: bool) -> Cases:
     return _weibull_scale([1], root=repaired)
 
 
@@ -351,7 +351,7 @@ def _(repaired: bool) -> Cases:
     fault="δ is already the mean number of runs; the power α is applied twice.",
     repair="the mean is δ.",
 )
-def _(repaired: bool) -> Cases:
+def theorem_2_6_1(repaired: bool) -> Cases:
     return _identical(
         lambda mean, alpha, _, r: poisson(mean ** (1 if repaired else alpha), r),
         [(1, 1), (2, 2), (3, 3)],
@@ -365,7 +365,7 @@ def _(repaired: bool) -> Cases:
     f"k ≤ 3, r ≤ 3, three laws, two times; {SAME}",
     remark=SCALE,
 )
-def _() -> Cases:
+def theorem_2_6_2() -> Cases:
     return _weibull_limit([(1, 1), (2, 2), (3, 3)], (1, 2, 3))
 
 
@@ -374,7 +374,7 @@ def _() -> Cases:
     "With r = 1 the limit is Weibull; for Weibull components the scale is n^(−1/kα)/λ.",
     f"k ≤ 2, r ≤ 3; {SAME}",
 )
-def _() -> Cases:
+def remark_2_6_1() -> Cases:
     return _weibull_scale((1, 2, 3))
 
 
@@ -384,7 +384,7 @@ def _() -> Cases:
     f"k ≤ 2, r ≤ 2, β = 2; {SAME}",
     **GAMMA,
 )
-def _(repaired: bool) -> Cases:
+def example_2_6_1(repaired: bool) -> Cases:
     return _gamma_scale((1, 2), repaired)
 
 
@@ -395,7 +395,7 @@ def _(repaired: bool) -> Cases:
     f"r ≤ 2, {UNEQUAL}",
     **PART_2,
 )
-def _(repaired: bool) -> Cases:
+def theorem_2_6_3(repaired: bool) -> Cases:
     return _both_parts((1, 2), repaired)
 
 
@@ -405,7 +405,7 @@ def _(repaired: bool) -> Cases:
     UNEQUAL,
     **PART_2,
 )
-def _(repaired: bool) -> Cases:
+def corollary_2_6_1(repaired: bool) -> Cases:
     return _both_parts((1,), repaired)
 
 
@@ -414,5 +414,5 @@ def _(repaired: bool) -> Cases:
     "Theorem 2.6.3 covers Weibull components, or Weibull and gamma in turn (Example 2.6.3).",
     f"r = 2, {UNEQUAL}",
 )
-def _() -> Cases:
+def example_2_6_2() -> Cases:
     return _equal_exponents(list(LINES)[:2], [2])

@@ -5,10 +5,10 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from kofnlib.published.claims import Cases, Register, equal, rising
 from kofnlib.published.ghoraf import r_formulas as formulas
 from kofnlib.published.ghoraf.exact import failure, triples
 from kofnlib.published.samples import LEVELS, vectors
+from kofnlib.review.claims import Cases, Register, equal, rising
 
 claim = Register("ghoraf")
 UNEQUAL = "every stated n ≤ 11, k and r, with identical and unequal exact reliabilities"
@@ -34,10 +34,6 @@ def _agrees(
         yield equal(formula(k, r, p), failure(k, p, r), k=k, r=r, p=p)
 
 
-def _add(name: str, says: str, formula: Callable[..., Any], identical: bool, *stated: Any) -> None:
-    claim(name, says, SAME if identical else UNEQUAL)(lambda: _agrees(formula, identical, *stated))
-
-
 def _one_more(k: int, r: int, p: Any) -> Any:
     q = [1 - x for x in p]
     return prod(q[:-1]) + sum(p[s * k] * prod(q[: s * k]) * prod(q[s * k + 1 :]) for s in range(r))
@@ -60,112 +56,120 @@ def _short(n: int, k: int, r: int) -> bool:
     return n <= (r + 1) * k
 
 
-_add(
+@claim(
     "theorem-2.2.1",
     "For n > rk, F(n) is F(n − 1) plus the ways for the last component to complete the r-th run.",
-    formulas.theorem_2_2_1,
-    False,
-    lambda n, k, r: n > r * k,
+    UNEQUAL,
 )
-_add(
-    "corollary-2.2.1",
-    "Theorem 2.2.1 for r = 1.",
-    lambda k, r, p: formulas.Line(k, p).fails(1, len(p)),
-    False,
-    lambda n, k, r: r == 1 and n > k,
-)
-_add(
-    "corollary-2.2.2",
-    "Theorem 2.2.1 for identical components.",
-    formulas.theorem_2_2_1,
-    True,
-    lambda n, k, r: n > r * k,
-)
+def theorem_2_2_1() -> Cases:
+    return _agrees(formulas.theorem_2_2_1, False, lambda n, k, r: n > r * k)
+
+
+@claim("corollary-2.2.1", "Theorem 2.2.1 for r = 1.", UNEQUAL)
+def corollary_2_2_1() -> Cases:
+    return _agrees(
+        lambda k, r, p: formulas.Line(k, p).fails(1, len(p)),
+        False,
+        lambda n, k, r: r == 1 and n > k,
+    )
+
+
+@claim("corollary-2.2.2", "Theorem 2.2.1 for identical components.", SAME)
+def corollary_2_2_2() -> Cases:
+    return _agrees(formulas.theorem_2_2_1, True, lambda n, k, r: n > r * k)
+
+
 claim.untested(
     "remark-2.2.1",
     "The recursion calls on systems with fewer runs and components.",
     "It describes the formula: nothing to compute.",
 )
-_add(
-    "theorem-2.2.2",
-    "A closed form for identical components, by counting states.",
-    formulas.theorem_2_2_2,
-    True,
+
+
+@claim("theorem-2.2.2", "A closed form for identical components, by counting states.", SAME)
+def theorem_2_2_2() -> Cases:
+    return _agrees(formulas.theorem_2_2_2, True)
+
+
+@claim(
+    "theorem-2.3.1", "F splits by where the first run lies, into a system with r − 1 runs.", UNEQUAL
 )
-_add(
-    "theorem-2.3.1",
-    "F splits by where the first run lies, into a system with r − 1 runs.",
-    formulas.theorem_2_3_1,
-    False,
-)
-_add(
+def theorem_2_3_1() -> Cases:
+    return _agrees(formulas.theorem_2_3_1, False)
+
+
+@claim(
     "remark-2.3.1",
     "Applied again and again, Theorem 2.3.1 leaves only systems with r = 1.",
-    formulas.theorem_2_3_1,
-    False,
-    lambda n, k, r: r > 2,
+    UNEQUAL,
 )
-_add(
-    "corollary-2.3.1",
-    "Theorem 2.3.1 for r = 2.",
-    formulas.theorem_2_3_1,
-    False,
-    lambda n, k, r: r == 2 and n > 2 * k,
+def remark_2_3_1() -> Cases:
+    return _agrees(formulas.theorem_2_3_1, False, lambda n, k, r: r > 2)
+
+
+@claim("corollary-2.3.1", "Theorem 2.3.1 for r = 2.", UNEQUAL)
+def corollary_2_3_1() -> Cases:
+    return _agrees(formulas.theorem_2_3_1, False, lambda n, k, r: r == 2 and n > 2 * k)
+
+
+@claim("corollary-2.3.2", "Theorem 2.3.1 for identical components.", SAME)
+def corollary_2_3_2() -> Cases:
+    return _agrees(formulas.theorem_2_3_1, True)
+
+
+@claim(
+    "theorem-2.3.2", "For identical components, F is a nested sum over systems with r = 1.", SAME
 )
-_add("corollary-2.3.2", "Theorem 2.3.1 for identical components.", formulas.theorem_2_3_1, True)
-_add(
-    "theorem-2.3.2",
-    "For identical components, F is a nested sum over systems with r = 1.",
-    formulas.theorem_2_3_2,
-    True,
-)
+def theorem_2_3_2() -> Cases:
+    return _agrees(formulas.theorem_2_3_2, True)
+
+
 claim.untested(
     "remark-2.3.2",
     "Bounds for r = 1 lead to bounds for any r.",
     "No bound is stated: nothing to compute.",
 )
-_add(
+
+
+@claim(
     "theorem-2.3.3",
     "R splits by the first component that works; with r = 1 that is a sum of k terms.",
-    formulas.theorem_2_3_3,
-    False,
+    UNEQUAL,
 )
-_add("corollary-2.3.3", "Theorem 2.3.3 for identical components.", formulas.theorem_2_3_3, True)
-_add(
-    "theorem-2.4.1",
-    "For n ≤ (r + 1)k, F is a double sum over where the last run lies.",
-    formulas.theorem_2_4_1,
-    False,
-    _short,
+def theorem_2_3_3() -> Cases:
+    return _agrees(formulas.theorem_2_3_3, False)
+
+
+@claim("corollary-2.3.3", "Theorem 2.3.3 for identical components.", SAME)
+def corollary_2_3_3() -> Cases:
+    return _agrees(formulas.theorem_2_3_3, True)
+
+
+@claim(
+    "theorem-2.4.1", "For n ≤ (r + 1)k, F is a double sum over where the last run lies.", UNEQUAL
 )
-_add(
-    "corollary-2.4.1",
-    "Theorem 2.4.1 for identical components.",
-    formulas.theorem_2_4_1,
-    True,
-    _short,
-)
-_add(
-    "one-spare-component",
-    "Theorem 2.4.1 written out for n = rk + 1.",
-    _one_more,
-    False,
-    lambda n, k, r: n == r * k + 1,
-)
-_add(
-    "one-short-run",
-    "Theorem 2.4.1 written out for r = 1.",
-    _one_run,
-    False,
-    lambda n, k, r: r == 1 and n <= 2 * k,
-)
-_add(
-    "two-short-runs",
-    "Theorem 2.4.1 written out for r = 2.",
-    _two_runs,
-    False,
-    lambda n, k, r: r == 2 and n <= 3 * k,
-)
+def theorem_2_4_1() -> Cases:
+    return _agrees(formulas.theorem_2_4_1, False, _short)
+
+
+@claim("corollary-2.4.1", "Theorem 2.4.1 for identical components.", SAME)
+def corollary_2_4_1() -> Cases:
+    return _agrees(formulas.theorem_2_4_1, True, _short)
+
+
+@claim("one-spare-component", "Theorem 2.4.1 written out for n = rk + 1.", UNEQUAL)
+def one_spare_component() -> Cases:
+    return _agrees(_one_more, False, lambda n, k, r: n == r * k + 1)
+
+
+@claim("one-short-run", "Theorem 2.4.1 written out for r = 1.", UNEQUAL)
+def one_short_run() -> Cases:
+    return _agrees(_one_run, False, lambda n, k, r: r == 1 and n <= 2 * k)
+
+
+@claim("two-short-runs", "Theorem 2.4.1 written out for r = 2.", UNEQUAL)
+def two_short_runs() -> Cases:
+    return _agrees(_two_runs, False, lambda n, k, r: r == 2 and n <= 3 * k)
 
 
 @claim(
@@ -176,7 +180,7 @@ _add(
     repair="use n − sk − 1.",
     slip=True,
 )
-def _(repaired: bool) -> Cases:
+def recursion_for_two_runs(repaired: bool) -> Cases:
     for k, _, p in _cases(False, lambda n, k, r: r == 2 and n > 2 * k):
         n, said = len(p), failure(k, p[:-1], 2)
         for s in (1, 2):
@@ -194,7 +198,7 @@ def _(repaired: bool) -> Cases:
     "k ≤ 6 and 2k < n ≤ 60, counting operations on probabilities, with nothing computed twice",
     remark="The gain is a modest constant factor: both take time in proportion to n.",
 )
-def _() -> Cases:
+def speed_of_corollary_2_3_1() -> Cases:
     for n, k in product((*range(3, 20), 40, 60), range(1, 7)):
         if n > 2 * k:
             costs = (

@@ -5,11 +5,12 @@ from fractions import Fraction
 from itertools import pairwise, product
 from typing import Any
 
-from kofnlib.published.claims import Cases, Register, equal, rising
+from kofnlib.published.ghoraf import r_formulas
 from kofnlib.published.ghoraf.exact import failure, line, structural, triples
 from kofnlib.published.ghoraf.formulas import fibonacci
-from kofnlib.published.ghoraf.r_formulas import g, theorem_2_5_5
+from kofnlib.published.ghoraf.r_formulas import g
 from kofnlib.published.samples import HALF, pinned
+from kofnlib.review.claims import Cases, Register, equal, rising
 
 claim = Register("ghoraf")
 ALL = "every n ≤ 16, k, r and stated position, in exact fractions"
@@ -36,7 +37,7 @@ def _across(k: int, r: int, n: int, i: int, most: int) -> Any:
 @claim(
     "lemma-2.5.1", "I(i) = 2 (F − F(1ᵢ)).", "every n ≤ 10, k, r and position, in exact fractions"
 )
-def _() -> Cases:
+def lemma_2_5_1() -> Cases:
     for n, k, r, i, exact in _positions(10):
         yield equal(
             2 * (_f(k, r, n) - failure(k, tuple(pinned([HALF] * n, {i: 1})), r)),
@@ -49,13 +50,13 @@ def _() -> Cases:
 
 
 @claim("lemma-2.5.2", "Structural importance is symmetric about the middle of the line.", ALL)
-def _() -> Cases:
+def lemma_2_5_2() -> Cases:
     for n, k, r, i, exact in _positions():
         yield equal(structural(k, n, r)[n - i + 1], exact, n=n, k=k, r=r, i=i)
 
 
 @claim("theorem-2.5.1", "For i ≤ k, I(i) = 2 (F(n) − F(n − i)).", ALL)
-def _() -> Cases:
+def theorem_2_5_1() -> Cases:
     for n, k, r, i, exact in _positions():
         if i <= k:
             yield equal(2 * (_f(k, r, n) - _f(k, r, n - i)), exact, n=n, k=k, r=r, i=i)
@@ -64,7 +65,7 @@ def _() -> Cases:
 @claim(
     "theorem-2.5.2", "For k < i ≤ rk, I(i) follows from the number of runs on each side of i.", ALL
 )
-def _() -> Cases:
+def theorem_2_5_2() -> Cases:
     for n, k, r, i, exact in _positions():
         if k < i <= r * k:
             said = (
@@ -81,7 +82,7 @@ def _() -> Cases:
     repair="subtract 2 F(i − 1).",
     slip=True,
 )
-def _(repaired: bool) -> Cases:
+def theorem_2_5_3(repaired: bool) -> Cases:
     for n, k, r, i, exact in _positions():
         if r * k < i <= (n + 2) // 2:
             said = _f(k, r, n) - line(k, i - 1) * _f(k, r, n - i) - _across(k, r, n, i, r - 1)
@@ -91,7 +92,7 @@ def _(repaired: bool) -> Cases:
 
 
 @claim("corollary-2.5.1", "For r = 1, I(i) = 2 (R(i − 1) R(n − i) − R(n)).", ALL)
-def _() -> Cases:
+def corollary_2_5_1() -> Cases:
     for n, k, r, i, exact in _positions():
         if r == 1:
             yield equal(
@@ -104,7 +105,7 @@ def _() -> Cases:
 
 
 @claim("proposition-2.5.1", "If k = 1 or n = rk, all components are equally important.", ALL)
-def _() -> Cases:
+def proposition_2_5_1() -> Cases:
     for n, k, r, i, exact in _positions():
         if k == 1 or n == r * k:
             yield equal(structural(k, n, r)[1], exact, n=n, k=k, r=r, i=i)
@@ -124,7 +125,7 @@ def _strictly(n: int, k: int, r: int, chain: Any) -> Cases:
     fault="The second chain is one position too long, and on a short line both level off early.",
     repair="each chain covers min(k, n − rk + 1) positions.",
 )
-def _(repaired: bool) -> Cases:
+def proposition_2_5_2(repaired: bool) -> Cases:
     for n, k, r in triples(16):
         if n > r * k:
             span = min(k, n - r * k + 1) if repaired else k
@@ -145,7 +146,7 @@ ONLY_COUNTS: dict[str, Any] = {
     ALL,
     **ONLY_COUNTS,
 )
-def _(repaired: bool) -> Cases:
+def proposition_2_5_3(repaired: bool) -> Cases:
     for n, k, r, i, exact in _positions():
         if n == r * k + 1 > i and (k > 1 or not repaired):
             yield equal(structural(k, n, r)[2 if (i - 1) % k else 1], exact, n=n, k=k, r=r, i=i)
@@ -161,7 +162,7 @@ def _(repaired: bool) -> Cases:
     repair="the top is shared by positions n − (r − j)k + 1 to (j + 1)k for j < r, and the "
     "others are strictly below.",
 )
-def _(repaired: bool) -> Cases:
+def proposition_2_5_4(repaired: bool) -> Cases:
     for n, k, r, i, exact in _positions():
         if n < (r + 1) * k:
             if (i - 1) % k >= (n - r * k if repaired else k - 1):
@@ -176,7 +177,7 @@ def _(repaired: bool) -> Cases:
     ALL,
     **ONLY_COUNTS,
 )
-def _(repaired: bool) -> Cases:
+def proposition_2_5_5(repaired: bool) -> Cases:
     for n, k, r in triples(16):
         if n == (r + 1) * k and (k > 1 or not repaired):
             yield from _strictly(n, k, r, range(n, 0, -k))
@@ -187,7 +188,7 @@ def _(repaired: bool) -> Cases:
     "Positions k and n − k + 1 are the most important, and the two ends the least.",
     "every n ≤ 20, k and r, in exact fractions",
 )
-def _() -> Cases:
+def remark_2_5_1() -> Cases:
     for n, k, r, i, exact in _positions(20):
         yield rising(structural(k, n, r)[1], exact, structural(k, n, r)[k], n=n, k=k, r=r, i=i)
 
@@ -200,7 +201,7 @@ def _() -> Cases:
     "starts to hold.",
     repair="it needs i < n − k.",
 )
-def _(repaired: bool) -> Cases:
+def lemma_2_5_3(repaired: bool) -> Cases:
     for n, k in product(range(2, 21), range(1, 7)):
         for i in range(1, n - k + (not repaired)):
             said = 2**i * fibonacci(k, n - i) - sum(
@@ -210,7 +211,7 @@ def _(repaired: bool) -> Cases:
 
 
 @claim("theorem-2.5.4", "For r = 2 and p = 1/2, F(n) = g(n − k + 1) / 2ⁿ.", "k ≤ 8, n ≤ 20")
-def _() -> Cases:
+def theorem_2_5_4() -> Cases:
     for n, k in product(range(21), range(1, 9)):
         yield equal(Fraction(g(k, n - k + 1), 2**n), _f(k, 2, n), n=n, k=k)
 
@@ -225,11 +226,11 @@ ONE_EACH: dict[str, Any] = {
 def _two_runs(repaired: bool, reach: int) -> Cases:
     for n, k, r, i, exact in _positions():
         if r == 2 and n > 2 * k and i <= reach * k:
-            yield equal(theorem_2_5_5(k, n, i, repaired), exact, n=n, k=k, i=i)
+            yield equal(r_formulas.theorem_2_5_5(k, n, i, repaired), exact, n=n, k=k, i=i)
 
 
 @claim("theorem-2.5.5", "For r = 2, I(i) in terms of the sequences f and g.", TWO, **ONE_EACH)
-def _(repaired: bool) -> Cases:
+def theorem_2_5_5(repaired: bool) -> Cases:
     return _two_runs(repaired, 16)
 
 
@@ -239,7 +240,7 @@ def _(repaired: bool) -> Cases:
     TWO,
     **ONE_EACH,
 )
-def _(repaired: bool) -> Cases:
+def corollary_2_5_2(repaired: bool) -> Cases:
     return _two_runs(repaired, 2)
 
 
@@ -252,7 +253,7 @@ def _(repaired: bool) -> Cases:
     repair="the last factor is n − 2k + 3.",
     slip=True,
 )
-def _(repaired: bool) -> Cases:
+def remark_2_5_2(repaired: bool) -> Cases:
     for n, k, r in triples(16):
         if r == 2 and n > 2 * k:
             total = sum(structural(k, n - 2 * k - 1).values())

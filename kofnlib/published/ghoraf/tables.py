@@ -7,7 +7,7 @@ from typing import Any
 import kofnlib as kn
 from kofnlib.published.ghoraf.exact import line, structural, system
 from kofnlib.published.ghoraf.formulas import l3_u3
-from kofnlib.published.tables import Table
+from kofnlib.review.tables import Table
 
 TIMES = (0.5, 1, 1.5, 2, 2.5, 3, 3.5)
 

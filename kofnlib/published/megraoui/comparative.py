@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 import kofnlib as kn
-from kofnlib.published.claims import Cases, Register, equal, rising
 from kofnlib.published.megraoui import formulas
 from kofnlib.published.samples import LEVELS, laws, sizes, states, vectors, with_each
+from kofnlib.review.claims import Cases, Register, equal, rising
 
 claim = Register("megraoui")
 MULTISTATE = "components with levels 0 to 2, every threshold, by exact enumeration"
@@ -27,7 +27,7 @@ LAYOUTS = {"any": "", "linear": "L:", "circular": "C:"}
     "For independent components, R sums φ(x) times the probability of x.",
     "all coherent systems of order up to 4",
 )
-def _() -> Cases:
+def formula_3_3() -> Cases:
     for s, p in with_each(vectors):
         chances = np.where(states(s.n), p, 1 - np.array(p)).prod(axis=1)
         yield equal(s(states(s.n)) @ chances, s.reliability(p), system=s, p=p)
@@ -55,7 +55,7 @@ def _multistate(identical: bool) -> Iterator[tuple[int, int, Any, Fraction]]:
     "For 2k ≥ n, P(level ≥ l) is a sum over runs of k less a sum over runs of k + 1.",
     f"n ≤ 5, {MULTISTATE}",
 )
-def _() -> Cases:
+def theorem_16() -> Cases:
     for n, k, chances, exact in _multistate(identical=False):
         if 2 * k >= n:
             yield equal(
@@ -68,7 +68,7 @@ def _() -> Cases:
     "For identical components that is (n − k + 1) aᵏ − (n − k) aᵏ⁺¹.",
     f"2k ≥ n, n ≤ 5, {MULTISTATE}",
 )
-def _() -> Cases:
+def corollary_2() -> Cases:
     for n, k, chances, exact in _multistate(identical=True):
         if 2 * k >= n:
             a = sum(chances[0])
@@ -80,7 +80,7 @@ def _() -> Cases:
     "For k = n, the chance of a level is the product of the components' chances.",
     f"n ≤ 5, {MULTISTATE}",
 )
-def _() -> Cases:
+def corollary_3() -> Cases:
     for n, k, chances, exact in _multistate(identical=False):
         if k == n:
             yield equal(prod(map(sum, chances)), exact, chances=chances)
@@ -95,7 +95,7 @@ def _() -> Cases:
     repair="sum over i₁ < … < iⱼ.",
     slip=True,
 )
-def _(repaired: bool) -> Cases:
+def formula_3_8(repaired: bool) -> Cases:
     choose: Any = combinations if repaired else combinations_with_replacement
     for s, law in with_each(laws, 3):
         paths, exact, total = s.minimal_paths(), law.reliability(s), Fraction(0)
@@ -120,7 +120,7 @@ def _(repaired: bool) -> Cases:
     "chance of a level.",
     slip=True,
 )
-def _(repaired: bool) -> Cases:
+def theorem_17(repaired: bool) -> Cases:
     for identical in (True, False):
         for n, k, chances, exact in _multistate(identical):
             lower, upper = formulas.theorem_17(k, chances, repaired)
@@ -135,7 +135,7 @@ def _(repaired: bool) -> Cases:
     "has the wrong sign.",
     repair="let both second sums run to n, and subtract the circular one.",
 )
-def _(repaired: bool) -> Cases:
+def table_3_1(repaired: bool) -> Cases:
     for (n, k), (layout, prefix), p in product(sizes(9), LAYOUTS.items(), LEVELS):
         exact = formulas.named_system(f"{prefix}{k}/{n}:F").reliability(p)
         yield equal(
@@ -148,7 +148,7 @@ def _(repaired: bool) -> Cases:
     "For independent components known within intervals, the extremes of R are at the ends.",
     "all coherent systems of order up to 4, at every corner and the centre of a box",
 )
-def _() -> Cases:
+def remark_12() -> Cases:
     for s, high in with_each(vectors):
         low = np.array(high) / 2
         inside = s.reliability([*np.where(states(s.n), high, low), 3 * low / 2])
@@ -166,7 +166,7 @@ def _() -> Cases:
     "reliable as the circle, and the circle as k-out-of-n.",
     "all k ≤ n ≤ 7, at six reliabilities",
 )
-def _() -> Cases:
+def remark_13() -> Cases:
     for (n, k), p in product(sizes(7), LEVELS):
         chain = [
             formulas.named_system(f"{prefix}{k}/{n}:F").reliability(p)
@@ -189,7 +189,7 @@ def _sharp(name: str, p: Fraction) -> kn.bounds.Bounds:
     f"all k ≤ n ≤ 4, {PROGRAM}",
     remark="The bounds (3.20) and (3.21) are valid, but not sharp: see the next entry.",
 )
-def _() -> Cases:
+def formula_3_20() -> Cases:
     for (n, k), p in product(sizes(4), LEVELS):
         lower, upper = formulas.unknown_dependence(f"{k}/{n}:F", p, p)
         yield rising(lower, *_sharp(f"{k}/{n}:F", p), upper, within=SOLVER, n=n, k=k, p=p)
@@ -203,7 +203,7 @@ def _() -> Cases:
     "parallel systems.",
     repair="the extremes are max(0, 1 − nq/k) and min(1, np/(n − k + 1)).",
 )
-def _(repaired: bool) -> Cases:
+def formula_3_20_sharpness(repaired: bool) -> Cases:
     for (n, k), p in product(sizes(4), LEVELS):
         said = formulas.unknown_dependence(f"{k}/{n}:F", p, p)
         if repaired:
@@ -227,10 +227,10 @@ def _proposition(name: str) -> Cases:
     "Under unknown dependence, linear 2-out-of-3:F ranges from p to min(1, 2p).",
     PROGRAM,
 )
-def _() -> Cases:
+def proposition_1() -> Cases:
     return _proposition("L:2/3:F")
 
 
 @claim("proposition-2", "Circular 2-out-of-4:F ranges from max(0, 2p − 1) to min(1, 2p).", PROGRAM)
-def _() -> Cases:
+def proposition_2() -> Cases:
     return _proposition("C:2/4:F")

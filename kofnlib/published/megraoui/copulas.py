@@ -12,7 +12,7 @@ from scipy.special import expit, logit, ndtr
 
 import kofnlib as kn
 from kofnlib._checks import Array
-from kofnlib.published.claims import Cases, Register, equal, rising, true
+from kofnlib.review.claims import Cases, Register, equal, rising, true
 
 claim = Register("megraoui")
 ROUNDING = 1e-9
@@ -56,14 +56,14 @@ def _corners(table: Array) -> Iterator[tuple[int, int, Any, Any]]:
     "Letting one argument of a joint distribution function grow gives the other marginal.",
     "every family, to 1e-9",
 )
-def _() -> Cases:
+def remark_4() -> Cases:
     for copula, u in product(FAMILIES + NEGATIVE, GRID):
         for point in ([u, 1 - 1e-12], [1 - 1e-12, u]):
             yield equal(u, copula.cdf(point), ROUNDING, copula=copula, point=point)
 
 
 @claim("definition-19", "The joint survival function is 1 − F₁ − F₂ + F.", TABLES)
-def _() -> Cases:
+def definition_19() -> Cases:
     for table in _tables():
         for i, j, u, v in _corners(table):
             yield equal(1 - u - v + table[:i, :j].sum(), table[i:, j:].sum(), table=table, i=i, j=j)
@@ -78,7 +78,7 @@ def _() -> Cases:
     "different laws could be ordered.",
     repair="the transformation reverses the order.",
 )
-def _(repaired: bool) -> Cases:
+def definition_20(repaired: bool) -> Cases:
     for (weak, strong), (u, v) in product(combinations((1, 2, 5, 9), 2), POINTS):
         flipped = [v - kn.Frank(theta).cdf([1 - u, v]) for theta in (weak, strong)]
         yield rising(*flipped[:: -1 if repaired else 1], thetas=(weak, strong), u=u, v=v)
@@ -94,7 +94,7 @@ claim.untested(
 @claim(
     "remark-6", "Positive quadrant dependence can be written with the survival functions.", TABLES
 )
-def _() -> Cases:
+def remark_6() -> Cases:
     for table in _tables():
         for i, j, u, v in _corners(table):
             yield equal(
@@ -107,7 +107,7 @@ def _() -> Cases:
     "In two dimensions both Fréchet bounds are copulas, in the sense of Definition 25.",
     "the edges and every rectangle of a grid in sixths, in exact fractions",
 )
-def _() -> Cases:
+def remark_7() -> Cases:
     grid = [Fraction(i, 6) for i in range(7)]
     both: list[Any] = [min, lambda u, v: max(0, u + v - 1)]
     for c in both:
@@ -118,7 +118,7 @@ def _() -> Cases:
 
 
 @claim("theorem-10", "Every copula lies between the two Fréchet bounds.", ON_GRID)
-def _() -> Cases:
+def theorem_10() -> Cases:
     for copula, points, values in _values():
         for u, value in zip(points, values, strict=True):
             yield rising(
@@ -129,7 +129,7 @@ def _() -> Cases:
 @claim(
     "theorem-11", "A copula changes by at most the sum of the changes of its arguments.", ON_GRID
 )
-def _() -> Cases:
+def theorem_11() -> Cases:
     for copula, points, values in _values():
         for u, value in zip(points, values, strict=True):
             excess = np.abs(values - value) - np.abs(points - u).sum(axis=1)
@@ -142,7 +142,7 @@ def _() -> Cases:
     TABLES,
     remark="We construct the copula and check it. Uniqueness is beyond a finite test.",
 )
-def _() -> Cases:
+def theorem_12() -> Cases:
     for table in _tables():
         for i, j, u, v in _corners(table):
             yield equal(_spread(table, u, v), table[:i, :j].sum(), table=table, i=i, j=j)
@@ -162,7 +162,7 @@ def _logistic(x: float, y: float) -> float:
     "With continuous marginals, the copula is the joint distribution function at the quantiles.",
     "the bivariate logistic law, on a grid, to 1e-9",
 )
-def _() -> Cases:
+def corollary_1() -> Cases:
     for u, v in POINTS:
         yield equal(_logistic(logit(u), logit(v)), kn.Clayton(1).cdf([u, v]), ROUNDING, u=u, v=v)
 
@@ -172,7 +172,7 @@ def _() -> Cases:
     "Strictly increasing transformations of the variables leave their copula unchanged.",
     "the bivariate logistic law under nine pairs of transformations, on a grid, to 1e-9",
 )
-def _() -> Cases:
+def theorem_13() -> Cases:
     undo: list[Any] = [np.cbrt, np.arcsinh, lambda z: 3 * z - 1]
     for f, g, (u, v) in product(undo, undo, POINTS):
         # f and g undo the transformations; the new marginals are inverted numerically.
@@ -189,7 +189,7 @@ def _() -> Cases:
     "every family, on a grid, to 1e-9",
     remark="The thesis does not say how. We test the usual result, u + v − 1 + C(1 − u, 1 − v).",
 )
-def _() -> Cases:
+def remark_8() -> Cases:
     u = np.array(POINTS)
     for copula in FAMILIES + NEGATIVE:
         for point, said, exact in zip(
@@ -199,7 +199,7 @@ def _() -> Cases:
 
 
 @claim("lemma-4", "P(U ≤ u | V ≤ v) = C/v, and P(U > u | V > v) = (1 − u − v + C)/(1 − v).", TABLES)
-def _() -> Cases:
+def lemma_4() -> Cases:
     for table in _tables():
         for i, j, u, v in _corners(table):
             c = _spread(table, u, v)
@@ -215,7 +215,7 @@ def _() -> Cases:
     "The tail coefficients are limits along the diagonal of the copula, and lie in [0, 1].",
     "every family, at 1e-9 from each corner, against the closed forms to 0.005",
 )
-def _() -> Cases:
+def theorem_14() -> Cases:
     for copula in FAMILIES + NEGATIVE:
         (lower, upper), gap = copula.tail_dependence(), 1e-9
         yield equal(copula.cdf([gap, gap]) / gap, lower, 5e-3, copula=copula)
@@ -233,7 +233,7 @@ claim.untested(
 @claim(
     "theorem-15", "Continuous variables are independent if and only if their copula is uv.", TABLES
 )
-def _() -> Cases:
+def theorem_15() -> Cases:
     for table in _tables():
         independent = (table == np.outer(table.sum(axis=1), table.sum(axis=0))).all()
         yield equal(
@@ -248,7 +248,7 @@ def _() -> Cases:
     "The density is the mixed derivative of the copula.",
     "five families, by finite differences on a grid, to 1e-4",
 )
-def _() -> Cases:
+def formula_2_20() -> Cases:
     box = 1e-4 * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
     for copula, u in product(SMOOTH, POINTS):
         yield equal(
@@ -261,7 +261,7 @@ def _() -> Cases:
     "The level curves of an elliptical density are ellipses of one shape; this also tests (2.21).",
     "normal laws with three correlations, on three ellipses each, to 1e-9",
 )
-def _() -> Cases:
+def remark_10() -> Cases:
     for rho, radius, angle in product((-0.6, 0.05, 0.9), (0.5, 1, 2), range(6)):
         x = radius * np.cos([angle, angle - np.arccos(rho)])
         density = kn.Gaussian(rho).pdf(ndtr(x)) * exp(-x @ x / 2)
@@ -276,7 +276,7 @@ def _() -> Cases:
     repair="raise the bracket to the power −1/θ.",
     slip=True,
 )
-def _(repaired: bool) -> Cases:
+def formula_2_25(repaired: bool) -> Cases:
     for theta, (u, v) in product((1, 0.05, 5, -0.5), POINTS):
         bracket = max(u**-theta + v**-theta - 1, 0)
         said = bracket ** (-1 / theta) if repaired else bracket * -1 / theta
@@ -291,7 +291,7 @@ def _(repaired: bool) -> Cases:
     repair="write exp(−θu) − 1 and exp(−θv) − 1, as the table of Remark 11 does.",
     slip=True,
 )
-def _(repaired: bool) -> Cases:
+def formula_2_26(repaired: bool) -> Cases:
     for theta, (u, v) in product((2, 0.5, -3), POINTS):
         top = expm1(-theta * u) * expm1(-theta * v) if repaired else exp(-theta * (u + v) - 2)
         said = -log1p(top / expm1(-theta)) / theta
@@ -305,7 +305,7 @@ def _(repaired: bool) -> Cases:
     remark="The α of the Clayton row is 1/θ. Definition 30 prints a comma for the sum "
     "of generators.",
 )
-def _() -> Cases:
+def remark_11() -> Cases:
     for a, (u, v) in product((1.5, 3), POINTS):
         forms: list[tuple[kn.Copula, float, Any]] = [
             (
@@ -345,7 +345,7 @@ def _() -> Cases:
     "negative dependence.",
     repair="the statement on Clayton needs θ > 0.",
 )
-def _(repaired: bool) -> Cases:
+def property_2(repaired: bool) -> Cases:
     for theta in (-0.5, -1, 0.5, 2, 9):
         frank, gumbel, clayton = kn.Frank(theta), kn.Gumbel(1 + abs(theta)), kn.Clayton(theta)
         yield true(frank.tau() * theta > 0 and frank.tail_dependence() == (0, 0), copula=frank)

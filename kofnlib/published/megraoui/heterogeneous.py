@@ -9,9 +9,9 @@ import numpy as np
 
 import kofnlib as kn
 from kofnlib._checks import Array
-from kofnlib.published.claims import Cases, Register, equal, rising, true
 from kofnlib.published.megraoui.formulas import survival
 from kofnlib.published.samples import laws, states, systems, vectors, with_each
+from kofnlib.review.claims import Cases, Register, equal, rising, true
 
 claim = Register("megraoui")
 LAWS = "all coherent systems of order up to 4, under 13 joint laws with any dependence"
@@ -25,7 +25,7 @@ TIMES = (0.01, 0.1, 0.5, 1, 2, 5)
     "The minimal paths or cuts are those that contain no other.",
     "all coherent systems of order up to 4",
 )
-def _() -> Cases:
+def remark_14() -> Cases:
     for s in systems():
         for side, listed in ((1, s.minimal_paths()), (0, s.minimal_cuts())):
             sets = [frozenset(np.flatnonzero(x == side) + 1) for x in states(s.n) if s(x) == side]
@@ -38,7 +38,7 @@ def _() -> Cases:
     "function Q of the marginals, with Q(0) = 0 and Q(1) = 1.",
     "all coherent systems of order 2 and 3, under three copulas, to 1e-9",
 )
-def _() -> Cases:
+def lemma_5() -> Cases:
     for s, copula in product(systems(3, 2), COPULAS):
         for p in ([0.0] * s.n, [1.0] * s.n, np.array(vectors(s.n)[1], dtype=float)):
             paths, said = s.minimal_paths(), 0.0
@@ -57,7 +57,7 @@ def _() -> Cases:
     fault="On a face of the cube one component can make another irrelevant.",
     repair="it is strictly increasing inside the cube, as Theorem 9 says.",
 )
-def _(repaired: bool) -> Cases:
+def remark_15(repaired: bool) -> Cases:
     grid = [Fraction(i, 4) for i in (range(1, 4) if repaired else range(5))]
     for s in systems(3):
         points = list(product(grid, repeat=s.n))
@@ -70,7 +70,7 @@ def _(repaired: bool) -> Cases:
     "The mean of the components' reliabilities is that of the order statistics.",
     "13 joint laws for each n up to 5",
 )
-def _() -> Cases:
+def lemma_6() -> Cases:
     for law in (law for n in range(1, 6) for law in laws(n)):
         ordered = (law.reliability(kn.k_out_of_n(k, law.n, kind="G")) for k in range(1, law.n + 1))
         yield equal(sum(ordered), sum(law.p), law=law)
@@ -83,7 +83,7 @@ def _() -> Cases:
     "uniform lifetimes",
     remark="Our copy prints commas for the sum in the denominator of (3.28).",
 )
-def _() -> Cases:
+def lemma_7() -> Cases:
     from scipy import stats
 
     lives = {x: stats.uniform(loc=x) for x in (0, 0.4, 1)}  # each has P(T > 1) = x
@@ -103,7 +103,7 @@ def _() -> Cases:
     "stops at the j-th failure, for j up to |C₁|.",
     LAWS,
 )
-def _() -> Cases:
+def lemma_8() -> Cases:
     for s, law in with_each(laws):
         upper = law.reliability(kn.k_out_of_n(len(s.minimal_paths()[0]), s.n, kind="G"))
         for j in range(1, len(s.minimal_cuts()[0]) + 1):
@@ -121,7 +121,7 @@ def _() -> Cases:
     "c G₁ ≤ R ≤ n G₁/|P₁| under any dependence, with c = 1 for a parallel system and 0 otherwise.",
     LAWS,
 )
-def _() -> Cases:
+def theorem_18() -> Cases:
     for s, law in with_each(laws):
         lower, upper = kn.bounds.miziula_g1(s, law.p)
         yield rising(lower, law.reliability(s), upper, system=s, law=law)
@@ -135,7 +135,7 @@ def _() -> Cases:
     remark="The definition of l is cut short in our copy. We take the least l for which {1, …, "
     "l} is a path.",
 )
-def _() -> Cases:
+def theorem_19() -> Cases:
     for s, copula in product(systems(), COPULAS[:2]):
         n, k = s.n, len(s.minimal_paths()[0])
         x = np.array(list(combinations_with_replacement((1, 0.8, 0.5, 0.2, 0.001, 0), n)))[:-1]
@@ -149,7 +149,7 @@ def _() -> Cases:
 @claim(
     "theorem-20", "G₂ ≤ R ≤ r G₂ under any dependence, and some marginals attain each side.", LAWS
 )
-def _() -> Cases:
+def theorem_20() -> Cases:
     for s, law in with_each(laws):
         total = sum(map(law.all_work, s.minimal_paths()))
         yield rising(total / len(s.minimal_paths()), law.reliability(s), total, system=s, law=law)
@@ -167,7 +167,7 @@ def _() -> Cases:
     "Chung-Erdős ratio (3.37).",
     "13 joint laws for each r from 2 to 5",
 )
-def _() -> Cases:
+def lemma_9() -> Cases:
     for law in (law for r in range(2, 6) for law in laws(r)):
         events = range(1, law.n + 1)
         total, union = sum(law.p), law.one_works(events)
@@ -184,7 +184,7 @@ def _() -> Cases:
     "R lies between the reliability of its best minimal path and of its worst minimal cut.",
     LAWS,
 )
-def _() -> Cases:
+def lemma_10() -> Cases:
     for s, law in with_each(laws):
         lower, upper = (
             max(map(law.all_work, s.minimal_paths())),
@@ -198,7 +198,7 @@ def _() -> Cases:
     "For max(X₁, min(X₂, X₃)), Q = x₁ + K(1, x₂, x₃) − K(x₁, x₂, x₃), and H lies between 0 and 3.",
     "three copulas, on a grid, to 1e-9",
 )
-def _() -> Cases:
+def example_4() -> Cases:
     s, x = kn.from_paths([{1}, {2, 3}]), np.array(list(product((0, 0.2, 0.7, 1), repeat=3)))[1:]
     for copula in COPULAS:
         said: Array = (
@@ -222,7 +222,7 @@ def _line(t: float) -> tuple[Any, Any, Any]:
     "of the marginals, and between half the sum of the two paths and that sum.",
     "six times from 0.01 to 5",
 )
-def _() -> Cases:
+def example_5() -> Cases:
     for t in TIMES:
         left, right, exact = _line(t)
         yield rising(0, exact, (exp(-t) + exp(-2 * t) + exp(-3 * t)) / 2, t=t)
@@ -234,7 +234,7 @@ def _() -> Cases:
     "In Example 5 the path {1, 2} is the better one, and (3.45) encloses R.",
     "six times from 0.01 to 5",
 )
-def _() -> Cases:
+def example_6() -> Cases:
     for t in TIMES:
         left, right, exact = _line(t)
         yield rising(right, left, exact, exp(-2 * t), t=t)

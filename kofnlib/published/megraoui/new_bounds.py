@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 import kofnlib as kn
-from kofnlib.published.claims import Cases, Register, equal, rising
 from kofnlib.published.megraoui import formulas
 from kofnlib.published.samples import HALF, INSIDE, LEVELS, Law, laws, sizes, states, vectors
+from kofnlib.review.claims import Cases, Register, equal, rising
 
 claim = Register("megraoui")
 TIMES = [Fraction(t) for t in ("0.001", "0.01", "0.1", "0.5", "1", "2", "5", "10")]
@@ -68,7 +68,7 @@ claim.untested(
     "(4.9) rewrites with unions of failures.",
     "2k ≥ n, n ≤ 6, under 13 joint laws with any dependence",
 )
-def _() -> Cases:
+def formula_4_6() -> Cases:
     for n, k in _short(6):
         for law in laws(n):
             runs = [
@@ -85,7 +85,7 @@ def _() -> Cases:
     "A union is at least as likely as its likeliest event, and at most the sum.",
     "13 joint laws for each n up to 5",
 )
-def _() -> Cases:
+def property_3() -> Cases:
     for law in (law for n in range(1, 6) for law in laws(n)):
         yield rising(max(law.p), law.one_works(range(1, law.n + 1)), min(sum(law.p), 1), law=law)
 
@@ -96,7 +96,7 @@ def _() -> Cases:
     PROGRAM,
     **NEEDS_UPPER,
 )
-def _(repaired: bool) -> Cases:
+def theorem_21(repaired: bool) -> Cases:
     return _under_hypothesis_1(_theorem, False, repaired)
 
 
@@ -123,7 +123,7 @@ def _positive_laws() -> Iterator[Law]:
     repair="bound the union by its likeliest event first; pairs are positively correlated, and "
     "B_U follows.",
 )
-def _(repaired: bool) -> Cases:
+def theorem_21_proof(repaired: bool) -> Cases:
     failed = 1 - states(3)
     union = failed[:, :2].any(axis=1)
     for law in _positive_laws():
@@ -133,7 +133,7 @@ def _(repaired: bool) -> Cases:
 
 
 @claim("corollary-4", "For a common F, the bounds are the polynomials (4.3).", PROGRAM, **INHERITED)
-def _(repaired: bool) -> Cases:
+def corollary_4(repaired: bool) -> Cases:
     return _under_hypothesis_1(
         lambda k, p: formulas.corollary_4(k, len(p), 1 - p[0]), True, repaired
     )
@@ -145,7 +145,7 @@ def _(repaired: bool) -> Cases:
     PROGRAM,
     **INHERITED,
 )
-def _(repaired: bool) -> Cases:
+def remark_17(repaired: bool) -> Cases:
     return _under_hypothesis_1(lambda k, p: _theorem(k, p, clip=True), False, repaired)
 
 
@@ -154,7 +154,7 @@ def _(repaired: bool) -> Cases:
     "For a common F, (4.1) and (4.2) reduce to (4.20) and (4.21).",
     "2k ≥ n, n ≤ 10, at six reliabilities",
 )
-def _() -> Cases:
+def remark_18() -> Cases:
     for (n, k), p in product(_short(10), LEVELS):
         yield equal(formulas.corollary_4(k, n, 1 - p), tuple(_theorem(k, [p] * n)), n=n, k=k, p=p)
 
@@ -164,7 +164,7 @@ def _() -> Cases:
     "The closed form of consecutive-2-out-of-3:G with rates 1, 2, 3 under Clayton(1).",
     "eight times from 0.001 to 10, in 60 digits against our integral, to a relative 1e-9",
 )
-def _() -> Cases:
+def formula_4_23() -> Cases:
     for t in TIMES:
         p = formulas.survival(t, (1, 2, 3))
         exact = kn.consecutive(2, 3, kind="G").reliability(p, copula=kn.Clayton(1.0))
@@ -176,7 +176,7 @@ def _() -> Cases:
     "For 2-out-of-3:G the bounds are F₃ − 1 + p₁p₂ + p₂p₃ and 1 − F₂F₃.",
     "eight times from 0.001 to 10",
 )
-def _() -> Cases:
+def formula_4_24() -> Cases:
     for t in TIMES:
         p = formulas.survival(t, (1, 2, 3))
         yield equal(
@@ -192,7 +192,7 @@ def _() -> Cases:
     "both systems, at eight times from 0.001 to 10",
     remark="The bounds from G₁ assume nothing about the dependence, so they cover more laws.",
 )
-def _() -> Cases:
+def comparison_with_g1() -> Cases:
     for n, t in product((3, 4), TIMES):
         p = formulas.survival(t, range(1, n + 1))
         lower, upper = kn.bounds.miziula_g1(kn.consecutive(2, n, kind="G"), p)
@@ -206,7 +206,7 @@ def _() -> Cases:
     fault="Section 4.5 equates each clipped bound with its unclipped form.",
     repair="the formula is the gap between the unclipped bounds.",
 )
-def _(repaired: bool) -> Cases:
+def formula_4_25(repaired: bool) -> Cases:
     for (n, k), p in product(_short(8), LEVELS):
         (lower, upper), f = _theorem(k, [p] * n, clip=not repaired), 1 - p
         yield equal(
@@ -222,7 +222,7 @@ def _(repaired: bool) -> Cases:
     "Tables 2 and 3 show.",
     repair="it holds when n falls at a fixed k.",
 )
-def _(repaired: bool) -> Cases:
+def effect_of_n_minus_k(repaired: bool) -> Cases:
     def gap(k: int, n: int, p: Fraction) -> Any:
         lower, upper = _theorem(k, [p] * n, clip=True)
         return upper - lower

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 import kofnlib as kn
-from kofnlib.published.claims import Cases, Register, equal, rising, true
 from kofnlib.published.samples import (
     LEVELS,
     Law,
@@ -23,6 +22,7 @@ from kofnlib.published.samples import (
     vectors,
     with_each,
 )
+from kofnlib.review.claims import Cases, Register, equal, rising, true
 
 claim = Register("megraoui")
 ALL = "all coherent systems of order up to 4"
@@ -44,7 +44,7 @@ def either(values: Iterable[Any], repaired: bool) -> Any:
 @claim(
     "theorem-1", "A coherent system works when all components work, and fails when all fail.", ALL
 )
-def _() -> Cases:
+def theorem_1() -> Cases:
     for s in systems():
         yield equal((1, 0), (s([1] * s.n), s([0] * s.n)), system=s)
 
@@ -55,7 +55,7 @@ def _() -> Cases:
     STATES,
     remark="Our copy prints ∏ on both sides, then defines them as the minimum and the maximum.",
 )
-def _() -> Cases:
+def theorem_2() -> Cases:
     for s, x in with_each(states):
         yield rising(min(x), s(x), max(x), system=s, x=x)
 
@@ -65,7 +65,7 @@ def _() -> Cases:
     "φ is the max over minimal paths of a min (1.3), and the min over minimal cuts of a max (1.4).",
     STATES,
 )
-def _() -> Cases:
+def formula_1_3() -> Cases:
     for s, x in with_each(states):
         yield equal(
             max(min(x[i - 1] for i in path) for path in s.minimal_paths()), s(x), system=s, x=x
@@ -82,7 +82,7 @@ def _() -> Cases:
     STATES,
     **COPRODUCT,
 )
-def _(repaired: bool) -> Cases:
+def property_1(repaired: bool) -> Cases:
     for s, x in with_each(states):
         paths, cuts = s.minimal_paths(), s.minimal_cuts()
         yield equal(
@@ -99,7 +99,7 @@ def _(repaired: bool) -> Cases:
     "Increasing real functions of associated variables have a non-negative covariance.",
     "associated laws of up to 3 states, and pairs of increasing functions with several values",
 )
-def _() -> Cases:
+def lemma_1() -> Cases:
     for n in (1, 2, 3):
         events = increasing_events(n)
         functions = (events + 3 * events[::-1] + 2 * np.roll(events, 1, axis=0))[:8]
@@ -113,7 +113,7 @@ def _() -> Cases:
     "increasing functions (P4); one variable alone is associated (P3).",
     "associated laws of up to 3 states, checked on every pair of increasing events",
 )
-def _() -> Cases:
+def properties_of_association() -> Cases:
     for law in associated_laws(3):
         yield true(is_associated(Law(2, law.weights.reshape(4, 2).sum(axis=1))), law=law)
         for f, g in combinations(increasing_events(3)[::3], 2):
@@ -131,7 +131,7 @@ def _() -> Cases:
     "Independent variables are associated.",
     "three independent states with reliabilities in quarters",
 )
-def _() -> Cases:
+def theorem_3() -> Cases:
     for tops in product(range(5), repeat=3):
         yield true(
             is_associated(Law(3, np.where(states(3), tops, 4 - np.array(tops)).prod(axis=1))),
@@ -144,7 +144,7 @@ def _() -> Cases:
     "If binary variables are associated, so are their complements.",
     "every associated law of 3 states with weights 0 or 1",
 )
-def _() -> Cases:
+def theorem_4() -> Cases:
     for weights in states(8)[1:]:
         if is_associated(law := Law(3, weights)):
             yield true(is_associated(Law(3, weights[::-1])), law=law)
@@ -155,7 +155,7 @@ def _() -> Cases:
     "Two associated variables with zero covariance are independent.",
     "every such law on a 3 × 3 grid with weights 0, 1 or 2",
 )
-def _() -> Cases:
+def theorem_5() -> Cases:
     tables = np.array(list(product(range(3), repeat=9)))[1:]
     s, t = np.indices((3, 3)).reshape(2, -1)
     tables = tables[tables.sum(axis=1) * (tables @ (s * t)) == (tables @ s) * (tables @ t)]
@@ -174,7 +174,7 @@ def _() -> Cases:
     "Association makes a series system more reliable, and a parallel one less, than independence.",
     "nine associated laws for each n up to 5",
 )
-def _() -> Cases:
+def theorem_6() -> Cases:
     for law in (law for n in range(1, 6) for law in associated_laws(n)):
         everyone = range(1, law.n + 1)
         yield rising(prod(law.p), law.all_work(everyone), law=law)
@@ -182,7 +182,7 @@ def _() -> Cases:
 
 
 @claim("theorem-7", "For associated components, ∏ p ≤ R ≤ ∏ p.", ASSOCIATED, **COPRODUCT)
-def _(repaired: bool) -> Cases:
+def theorem_7(repaired: bool) -> Cases:
     for s, law in with_each(associated_laws):
         yield rising(prod(law.p), law.reliability(s), either(law.p, repaired), system=s, p=law.p)
 
@@ -193,7 +193,7 @@ def _(repaired: bool) -> Cases:
     ASSOCIATED,
     **COPRODUCT,
 )
-def _(repaired: bool) -> Cases:
+def theorem_8(repaired: bool) -> Cases:
     for s, law in with_each(associated_laws):
         lower, upper = (
             prod(map(law.one_works, s.minimal_cuts())),
@@ -208,7 +208,7 @@ def _(repaired: bool) -> Cases:
     VECTORS,
     **COPRODUCT,
 )
-def _(repaired: bool) -> Cases:
+def remark_1(repaired: bool) -> Cases:
     for s, p in with_each(vectors):
         lower = prod(either((p[i - 1] for i in cut), repaired) for cut in s.minimal_cuts())
         upper = either((prod(p[i - 1] for i in path) for path in s.minimal_paths()), repaired)
@@ -221,7 +221,7 @@ def _(repaired: bool) -> Cases:
     "parallel-series (1.8) systems of independent components.",
     "one to three branches of one to three components",
 )
-def _() -> Cases:
+def formula_1_7() -> Cases:
     for shape in (shape for count in (1, 2, 3) for shape in product((1, 2, 3), repeat=count)):
         p = vectors(sum(shape))[1]
         groups = np.split(np.array(p), np.cumsum(shape)[:-1])
@@ -243,7 +243,7 @@ def _() -> Cases:
     "all k ≤ n ≤ 7, at six reliabilities",
     remark="Our copy has lost the minus signs of the parallel formula.",
 )
-def _() -> Cases:
+def remark_2() -> Cases:
     for (n, k), p in product(sizes(7), LEVELS):
         exact = kn.k_out_of_n(k, n, kind="G").reliability(p)
         yield equal(
@@ -262,14 +262,14 @@ def _() -> Cases:
     "A consecutive G system is the max over its runs of the min of their states.",
     "all k ≤ n ≤ 6, in every state",
 )
-def _() -> Cases:
+def formula_1_9() -> Cases:
     for n, k in sizes(6):
         for x, exact in zip(states(n), kn.consecutive(k, n, kind="G")(states(n)), strict=True):
             yield equal(max(min(x[i : i + k]) for i in range(n - k + 1)), exact, k=k, x=x)
 
 
 @claim("lemma-2", "Pivotal decomposition: φ(x) = xᵢ φ(1ᵢ, x) + (1 − xᵢ) φ(0ᵢ, x).", STATES)
-def _() -> Cases:
+def lemma_2() -> Cases:
     for s, x in with_each(states):
         for i in range(1, s.n + 1):
             down, up = s([pinned(x, {i: 0}), pinned(x, {i: 1})])
@@ -284,7 +284,7 @@ def _() -> Cases:
     fault="The last item is false: counting components turns k into n − k + 1, but runs do not.",
     repair="the dual of consecutive-k-out-of-n:G is consecutive-k-out-of-n:F, with the same k.",
 )
-def _(repaired: bool) -> Cases:
+def remark_3(repaired: bool) -> Cases:
     for n, k in sizes(6):
         line = (
             kn.consecutive(k, n, kind="F") if repaired else kn.consecutive(n - k + 1, n, kind="G")

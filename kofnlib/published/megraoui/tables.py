@@ -6,7 +6,7 @@ from typing import Any
 
 import kofnlib as kn
 from kofnlib.published.megraoui.formulas import named_system, survival, unknown_dependence
-from kofnlib.published.tables import Table
+from kofnlib.review.tables import Table
 
 CLAYTON = kn.Clayton(1.0)
 LOW, HIGH = Fraction("0.95"), Fraction("0.99")

@@ -7,9 +7,9 @@ from math import comb, prod
 import numpy as np
 
 import kofnlib as kn
-from kofnlib.published.claims import Cases, Register, equal, rising
 from kofnlib.published.megraoui.structures import VECTORS, strictly_increasing
 from kofnlib.published.samples import HALF, pinned, sizes, states, systems, vectors, with_each
+from kofnlib.review.claims import Cases, Register, equal, rising
 
 claim = Register("importance")
 
@@ -25,7 +25,7 @@ def _critical(s: kn.System, i: int) -> np.ndarray:
     "For independent components, the probability that i is critical equals ∂R/∂pᵢ.",
     VECTORS,
 )
-def _() -> Cases:
+def proposition_3_2_1() -> Cases:
     for s, p in with_each(vectors):
         chances = np.where(states(s.n), p, 1 - np.array(p)).prod(axis=1)
         for i in range(s.n):
@@ -42,7 +42,7 @@ def _() -> Cases:
     repair="the strict upper bound needs n ≥ 2.",
     remark="We take the sum in item 2 over the states of the other components.",
 )
-def _(repaired: bool) -> Cases:
+def remark_3_2_2(repaired: bool) -> Cases:
     for s, p in with_each(vectors):
         for i, value in enumerate(s.importance(p)):
             low, high = s.reliability([pinned(p, {i + 1: x}) for x in (0, 1)])
@@ -60,7 +60,7 @@ def _(repaired: bool) -> Cases:
     "over sets of exactly k − 1 others.",
     "all k ≤ n ≤ 6, with identical and unequal exact reliabilities",
 )
-def _() -> Cases:
+def example_3_2_1() -> Cases:
     def exactly(size: int, p: tuple[Fraction, ...]) -> Fraction:
         chosen = combinations(range(len(p)), size)
         return Fraction(
@@ -87,18 +87,20 @@ def _() -> Cases:
     "In parallel the most reliable component is the most important; in series, the least reliable.",
     "n from 2 to 5, every increasing choice of reliabilities in sevenths",
 )
-def _() -> Cases:
+def orderings() -> Cases:
     for n in range(2, 6):
         for p in combinations([Fraction(i, 7) for i in range(1, 7)], n):
             yield rising(*kn.parallel(n).importance(p), strictly=True, p=p)
             yield rising(*kn.series(n).importance(p)[::-1], strictly=True, p=p)
 
 
-claim(
+@claim(
     "theorem-3.2.1",
     "Inside the unit cube, R increases strictly with each component's reliability.",
     VECTORS,
-)(strictly_increasing)
+)
+def theorem_3_2_1() -> Cases:
+    return strictly_increasing()
 
 
 @claim(
@@ -109,7 +111,7 @@ claim(
     remark="We read equality as holding for all p and p′. At a corner of the cube any system "
     "can give it.",
 )
-def _() -> Cases:
+def theorem_3_2_2() -> Cases:
     for s in systems():
         pairs = np.array(list(product([*vectors(s.n), *states(s.n)[::5] * Fraction(1)], repeat=2)))
         a, b = pairs[:, 0], pairs[:, 1]

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 import kofnlib as kn
-from kofnlib.published import tables
-from kofnlib.published.claims import Cases, Register, equal, true
+from kofnlib.published.folders import DATA
 from kofnlib.published.samples import binomial, states, systems
+from kofnlib.review import tables
+from kofnlib.review.claims import Cases, Register, equal, true
 
 claim = Register("signatures")
 ALL = "all 208 coherent systems of order up to 5, in exact fractions"
@@ -58,7 +59,7 @@ def _by_orders(s: kn.System, time: Any = lambda rank: rank) -> tuple[Fraction, .
     "sᵢ is the drop in the share of working sets from size n − i + 1 to size n − i.",
     f"{ALL}, against every order of failure",
 )
-def _() -> Cases:
+def formula_3_5() -> Cases:
     for s in systems(5):
         share = [Fraction(count, comb(s.n, size)) for size, count in enumerate(_paths(s))]
         yield equal(
@@ -73,7 +74,7 @@ def _() -> Cases:
     "The signature depends on the structure alone, not on the law of the lifetimes.",
     f"{ALL}, under two exchangeable laws",
 )
-def _() -> Cases:
+def remark_18() -> Cases:
     for s, time in product(systems(5), (np.exp, lambda rank: 1 / rank)):
         yield equal(s.signature(), _by_orders(s, time), system=s)
 
@@ -90,7 +91,7 @@ UNDEFINED = (
     ALL,
     remark=UNDEFINED,
 )
-def _() -> Cases:
+def formula_3_6() -> Cases:
     for s in systems(5):
         n, r = s.n, _paths(s)
         said = tuple(
@@ -113,7 +114,7 @@ def _() -> Cases:
     remark=UNDEFINED,
     slip=True,
 )
-def _(repaired: bool) -> Cases:
+def formula_3_7(repaired: bool) -> Cases:
     for s in systems(5):
         n, r = s.n, _paths(s)
         for i, exact in enumerate(s.signature("maximal"), 1):
@@ -133,7 +134,7 @@ def _(repaired: bool) -> Cases:
     "values of (3.9).",
     ALL,
 )
-def _() -> Cases:
+def definition_19() -> Cases:
     for s in systems(5):
         plain = _by_orders(s)
         yield equal(tuple(accumulate(plain)), s.signature("cumulative"), system=s)
@@ -143,7 +144,7 @@ def _() -> Cases:
 
 
 @claim("theorem-4", "The dual system has the reversed signature.", ALL)
-def _() -> Cases:
+def theorem_4() -> Cases:
     for s in systems(5):
         yield equal(s.signature()[::-1], _by_orders(s.dual()), system=s)
 
@@ -154,7 +155,7 @@ def _() -> Cases:
     "the five systems",
     remark="Their numbering lies outside the extract.",
 )
-def _() -> Cases:
+def duals_of_order_3() -> Cases:
     shapes = {shape(s): shape(s.dual()) for s in kn.coherent_systems(3)}
     yield equal((5, 1), (len(shapes), sum(a == b for a, b in shapes.items())))
     for s in kn.coherent_systems(3):
@@ -166,7 +167,7 @@ def _() -> Cases:
     "The table lists each coherent system of order 4 once, up to relabelling.",
     "the 20 systems, by enumeration",
 )
-def _() -> Cases:
-    listed = [shape(from_text(row["cuts"])) for row in tables.load(TABLE)[1]]
+def list_of_order_4() -> Cases:
+    listed = [shape(from_text(row["cuts"])) for row in tables.load(TABLE, DATA)[1]]
     for s in kn.coherent_systems(4):
         yield equal(1, listed.count(shape(s)), system=s)

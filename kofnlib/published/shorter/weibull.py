@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 import kofnlib as kn
-from kofnlib.published.claims import Cases, Register, equal, rising
-from kofnlib.published.numbers import Sampled
 from kofnlib.published.samples import states
-from kofnlib.published.tables import Table
+from kofnlib.review.claims import Cases, Register, equal, rising
+from kofnlib.review.numbers import Sampled
+from kofnlib.review.tables import Table
 
 claim = Register("weibull")
 BRIDGE = kn.from_paths([{1, 4}, {2, 5}, {1, 3, 5}, {2, 3, 4}])
@@ -115,7 +115,7 @@ def _sides(x: Any) -> tuple[Any, Any]:
     "Block 1 is the bridge, written by pivoting on component 3.",
     "all 32 states",
 )
-def _() -> Cases:
+def structure_of_block_1() -> Cases:
     for x in states(5):
         closed, cut = _sides(x)
         yield equal(x[2] * closed + (1 - x[2]) * cut, BRIDGE(x), x=x)
@@ -130,7 +130,7 @@ def _() -> Cases:
     repair="1 − (1 − x₆x₇)(1 − x₈)(1 − x₉).",
     slip=True,
 )
-def _(repaired: bool) -> Cases:
+def structure_of_block_2(repaired: bool) -> Cases:
     for x in states(4):
         others = (1 - x[2]) * (1 - x[3])
         yield equal(
@@ -147,7 +147,7 @@ def _(repaired: bool) -> Cases:
     repair="multiply the whole of block 1 by block 2.",
     slip=True,
 )
-def _(repaired: bool) -> Cases:
+def structure_of_the_system(repaired: bool) -> Cases:
     for x, second, exact in zip(
         states(9), BRANCHES(states(9)[:, 5:]), PARTS["system"](states(9)), strict=True
     ):
@@ -165,7 +165,7 @@ def _(repaired: bool) -> Cases:
     remark="The prose gives the first study both shape 5 and shape 2; we test both. For the "
     "fifth we follow the prose, since the code lists ten scales.",
 )
-def _() -> Cases:
+def effect_of_the_scale() -> Cases:
     t = np.arange(1.0, 21)
     pairs = [
         (2, 5, 20),
@@ -189,7 +189,7 @@ def _() -> Cases:
     "With shape 0.1, survival first falls faster than with shape 5, then lingers near 0.1.",
     "scale 5; the times 1 to 4 for the fall, and 20 to 35 for a level from 0.05 to 0.15",
 )
-def _() -> Cases:
+def effect_of_the_shape() -> Cases:
     for t in (1, 2, 3, 4):
         yield rising(life("system", 0.1).sf(t), life("system", 5).sf(t), t=t)
     for t in (20, 25, 30, 35):
@@ -203,7 +203,7 @@ def _() -> Cases:
     remark="The prose gives the small shapes scale 5 and the code scale 2. Its level of about "
     "0.5 for shapes 0.5 and 0.7 is read off a picture, and is not judged.",
 )
-def _() -> Cases:
+def average_hazard() -> Cases:
     def curve(shape: float, scale: float, t: Any) -> Any:
         return -life("system", shape, scale).logsf(t) / t
 
@@ -222,7 +222,7 @@ def _() -> Cases:
     "The Weibull quantile is λ(−ln(1 − u))^(1/β), and u may stand for 1 − u when sampling.",
     "three shapes and three levels, to 1e-12",
 )
-def _() -> Cases:
+def quantile_function() -> Cases:
     from scipy import stats
 
     for shape, u in product((0.1, 1, 15), (0.1, 0.5, 0.9)):
@@ -236,13 +236,13 @@ def _() -> Cases:
     "For shapes above 1, μ ≥ 1/(1/μ₁ + 1/μ₂).",
     "eight shapes from 1.01 to 100, with exact means",
 )
-def _() -> Cases:
+def inequality_above_1() -> Cases:
     for shape in (1.01, 1.5, 2, 5, 15, 30, 60, 100):
         yield rising(1, margin(shape), shape=shape)
 
 
 @claim("inequality-at-0.1", "The inequality fails at shape 0.1.", "that shape, with exact means")
-def _() -> Cases:
+def inequality_at_0_1() -> Cases:
     yield rising(margin(0.1), 1, strictly=True, shape=0.1)
 
 
@@ -254,7 +254,7 @@ def _() -> Cases:
     "well below 1.",
     repair="it fails only for shapes below about 0.65.",
 )
-def _(repaired: bool) -> Cases:
+def inequality_below_1(repaired: bool) -> Cases:
     for shape in (0.1, 0.3, 0.5, 0.64, 0.66, 0.8, 1):
         sides = (1, margin(shape)) if repaired and shape > 0.65 else (margin(shape), 1)
         yield rising(*sides, strictly=True, shape=shape, quantity="μ (1/μ₁ + 1/μ₂)")

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 import kofnlib as kn
-from kofnlib.published.sheets import key
+from kofnlib.review.sheets import key
 
 INPUTS = ("n", "k", "r", "m", "kind", "circular", "p", "q", "t")
 #: The bounds that need nothing but a system and its marginals.

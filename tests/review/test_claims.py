@@ -1,6 +1,6 @@
 import pytest
 
-from kofnlib.published.claims import Claim, equal, judge, rising
+from kofnlib.review.claims import Claim, equal, judge, rising
 
 
 def squares(repaired=False):

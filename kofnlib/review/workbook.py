@@ -10,7 +10,7 @@ from typing import Any
 
 import openpyxl
 
-from kofnlib.published.sheets import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, BadInput, Field, Grid
+from kofnlib.review.grids import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, BadInput, Field, Grid
 
 _FORMAT = re.compile(r"[0#?][0#?, ]*(?:\.(0*)([#?]*))?(E[+-])?|\.(0*)([#?]*)", re.IGNORECASE)
 

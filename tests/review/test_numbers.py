@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kofnlib.published import numbers
+from kofnlib.review import numbers
 
 
 @pytest.mark.parametrize(

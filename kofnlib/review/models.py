@@ -5,8 +5,8 @@ from typing import Any
 
 import kofnlib as kn
 from kofnlib._components import Component
-from kofnlib.published.numbers import parse
-from kofnlib.published.sheets import BadInput
+from kofnlib.review.grids import BadInput
+from kofnlib.review.numbers import parse
 
 _COPULAS = "Clayton Frank Gumbel Gaussian Student Independence Comonotone Countermonotone".split()  # noqa: SIM905
 _ALIASES = {

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Sequence
 from html import escape
 
 from kofnlib import __version__
-from kofnlib.published import ledger
-from kofnlib.published.claims import Outcome
-from kofnlib.published.tables import Cell, Judged
+from kofnlib.review.claims import Outcome
+from kofnlib.review.report import Report
+from kofnlib.review.tables import Cell, Judged
 
 CELL_VERDICTS = ("match", "truncated", "sampled", "mismatch")
 CLAIM_VERDICTS = ("holds", "corrected", "refuted", "untested")
@@ -45,7 +45,7 @@ def _typeset(text: str) -> str:
 
 def _writer(judged: Judged) -> Callable[[str], str]:
     """A user's table is shown as it was typed."""
-    return _typeset if judged.id in ledger.TABLES else escape
+    return _typeset if judged.ours else escape
 
 
 def grid(head: Iterable[object], rows: Iterable[Iterable[object]], words: int = 1) -> str:
@@ -130,10 +130,9 @@ def table(judged: Judged, heading: str) -> str:
     )
 
 
-def claim(outcome: Outcome, heading: str | None = None) -> str:
+def claim(outcome: Outcome, title: str) -> str:
     """Return the card of one claim."""
     entry = outcome.claim
-    title = heading or escape(ledger.name(entry.id))
     parts = [f"<strong>{title}: {outcome.verdict}.</strong> {_typeset(entry.says)}"]
     if outcome.counterexample:
         parts.append(f"<em>Smallest counterexample.</em> {_typeset(outcome.counterexample)}.")
@@ -158,7 +157,7 @@ def summary_rows(tables: Sequence[Judged]) -> list[list[object]]:
     return [[t.id, len(t.cells), *(count[v] for v in CELL_VERDICTS)] for t, count in pairs]
 
 
-def page(report: ledger.Report, title: str, remarks: Sequence[str]) -> str:
+def page(report: Report, title: str, remarks: Sequence[str]) -> str:
     """Return one page that needs no other file."""
     parts = [f"<h1>{escape(title)}</h1>", *(f"<p>{escape(text)}</p>" for text in remarks)]
     parts.append(

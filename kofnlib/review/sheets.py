@@ -9,26 +9,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
-MAX_BYTES = 10_000_000
-MAX_ROWS = 50_000
-MAX_COLUMNS = 200
+from kofnlib.review.grids import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, BadInput, Field, Grid
+
 _EMPTY = {"", "-", "--", "–", "—", "n/a", "na", "#n/a", "n.d.", "nd", "null", "nan"}
 
 
-class BadInput(ValueError):
-    """A file or an option that cannot be used. The message says where and why."""
-
-
-class Field(NamedTuple):
-    """A cell as it is shown, and with all the digits that a spreadsheet stores."""
-
-    text: str
-    stored: str
-
-
-Grid = list[tuple[int, list[Field]]]
 #: Given a header in `key` form and as written, return the column's name, or None to ignore it.
 Namer = Callable[[str, str], str | None]
 
@@ -110,7 +96,7 @@ def _find_header(grid: Grid, namer: Namer) -> tuple[int, int]:
 def _grids(path: Path, raw: bytes) -> dict[str, Grid]:
     """Return the worksheets by name, or the ways to split a text by their delimiter."""
     if raw.startswith(b"PK\3\4"):
-        from kofnlib.published.workbook import worksheets
+        from kofnlib.review.workbook import worksheets
 
         return worksheets(path, raw)
     if raw.startswith((b"\xd0\xcf\x11\xe0", b"%PDF")):

@@ -1,19 +1,14 @@
 """Printed tables: recompute each cell, judge it, and match disagreements with their notes."""
 
-import tomllib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from kofnlib.published import numbers, sheets
-from kofnlib.published.sheets import BadInput
+from kofnlib.review import numbers, sheets
+from kofnlib.review.grids import BadInput
 
-_PACKAGE = Path(__file__).parent.parent
-#: Inside an installed package, or beside it in a checkout.
-DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
 TRUNCATED = "Within one unit of the last printed digit."
 
 
@@ -57,18 +52,14 @@ class Judged:
     cells: list[Cell] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
+    #: Whether its words are our own. A user's words are shown as they were typed.
+    ours: bool = False
 
 
-@cache
-def _notes() -> dict[str, Any]:
-    files = sorted(Path(__file__).parent.glob("*/notes.toml"))
-    return {k: v for file in files for k, v in tomllib.loads(file.read_text("utf-8")).items()}
-
-
-def load(table: Table, directory: Path | None = None) -> tuple[sheets.Sheet, list[dict[str, Any]]]:
+def load(table: Table, directory: Path) -> tuple[sheets.Sheet, list[dict[str, Any]]]:
     """Read a table's file, and the inputs of each row."""
     known = {sheets.key(name): name for name in (*table.inputs, *table.columns)}
-    sheet = sheets.read((directory or DATA) / f"{table.id}.csv", lambda name, _: known.get(name))
+    sheet = sheets.read(directory / f"{table.id}.csv", lambda name, _: known.get(name))
     if missing := [name for name in known.values() if name not in sheet.headers]:
         raise BadInput(f"{sheet.path}, row {sheet.rows[0][0] - 1}: no column named {missing[0]!r}")
     inputs = []
@@ -93,9 +84,10 @@ def _label(inputs: Mapping[str, Any]) -> str:
     return ", ".join(f"{k}={v}" if len(texts) > 1 else v for k, v in texts.items())
 
 
-def _check_rows(judged: Judged, sheet: sheets.Sheet, labels: list[str]) -> list[str]:
-    """Return the rows that the source prints. Losing one is an error; a strange one a problem."""
-    expected = _notes().get(judged.id, {}).get("rows", [])
+def _check_rows(
+    judged: Judged, sheet: sheets.Sheet, labels: list[str], expected: list[str]
+) -> None:
+    """Compare with the source's rows. A lost one is an error; a strange one a problem."""
     missing = [label for label in expected if label not in labels]
     if len(labels) < len(expected):
         raise BadInput(
@@ -106,22 +98,28 @@ def _check_rows(judged: Judged, sheet: sheets.Sheet, labels: list[str]) -> list[
             judged.problems.append(
                 f"{sheet.path.name}, row {number}: {label!r} is repeated or not a row of the source"
             )
-    return list(expected)
 
 
 def judge(
-    table: Table, directory: Path | None = None, values: Mapping[str, Sequence[Any]] | None = None
+    table: Table,
+    directory: Path,
+    known: Mapping[str, Any],
+    values: Mapping[str, Sequence[Any]] | None = None,
 ) -> Judged:
-    """Judge a table. ``values`` replaces whole columns by values that the caller computed."""
+    """Judge a table against what is ``known`` of it: its ``rows`` and its ``notes``.
+
+    ``values`` replaces whole columns by values that the caller computed.
+    """
     sheet, inputs = load(table, directory)
     judged, labels = (
-        Judged(table.id, table.title, table.columns, ignored=sheet.ignored),
+        Judged(table.id, table.title, table.columns, ignored=sheet.ignored, ours=True),
         list(map(_label, inputs)),
     )
-    expected, values = _check_rows(judged, sheet, labels), values or {}
+    expected, values = known.get("rows", []), values or {}
+    _check_rows(judged, sheet, labels, expected)
     notes = {
         (row, column): (numbers.parse(text), note["verdict"], note.get("text", TRUNCATED))
-        for note in _notes().get(table.id, {}).get("notes", [])
+        for note in known.get("notes", [])
         for row, column, text in note["cells"]
     }
     printed = {

@@ -1,0 +1,1 @@
+"""Judging anyone's numbers and statements. Nothing here knows a particular source."""
