@@ -10,9 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from kofnlib import _symbols
+
 Array = NDArray[Any]
 #: A float, a Fraction, or an array of either: the type follows the input's type and shape.
 Values = Any
+_NO_SYMBOLS = "; only reliability, unreliability and importance take symbols, without a copula"
 
 
 def integer(name: str, value: Any, low: int = 1, high: int | None = None) -> int:
@@ -50,17 +53,22 @@ def within_limit(what: str, size: float, limit: float, instead: str) -> None:
         raise ValueError(f"{what} is {shown}, above the limit of {int(limit):,}; {instead}")
 
 
-def numbers(name: str, value: Any, *, exact: bool = False) -> Array:
-    """Return an array of floats without NaN; with ``exact``, Fractions stay Fractions."""
+def _array(name: str, value: Any) -> Array:
     try:
-        array = np.asarray(value)
+        return np.asarray(value)
     except ValueError:
         raise ValueError(f"{name} must be a rectangular array, got ragged rows") from None
+
+
+def numbers(name: str, value: Any, *, exact: bool = False) -> Array:
+    """Return an array of floats without NaN; with ``exact``, Fractions stay Fractions."""
+    array = _array(name, value)
     if array.dtype == object:
         items = array.ravel().tolist()
         for item in items:
             if not isinstance(item, Real | Decimal):
-                raise TypeError(f"{name} must hold real numbers, got {item!r}")
+                hint = _NO_SYMBOLS * hasattr(item, "free_symbols")
+                raise TypeError(f"{name} must hold real numbers, got {item!r}{hint}")
         kinds = {type(item) for item in items}
         if exact and Fraction in kinds and all(issubclass(k, Integral | Fraction) for k in kinds):
             items = [item if isinstance(item, Fraction) else Fraction(int(item)) for item in items]
@@ -73,8 +81,13 @@ def numbers(name: str, value: Any, *, exact: bool = False) -> Array:
     return array
 
 
-def probability(name: str, value: Any, *, exact: bool = False) -> Array:
-    """Return an array of numbers in [0, 1]."""
+def probability(name: str, value: Any, *, exact: bool = False, symbols: bool = False) -> Array:
+    """Return an array of numbers in [0, 1]; with ``symbols``, it may hold SymPy expressions."""
+    if symbols:
+        array = _array(name, value)
+        if (found := _symbols.read(name, array)) is not None:
+            return found
+        value = array if array.dtype.kind in "biuf" else value  # so a long list is read once
     array = numbers(name, value, exact=exact)
     if array.size and (array.min() < 0 or array.max() > 1):
         worst = array.min() if array.min() < 0 else array.max()
@@ -116,12 +129,12 @@ class Marginals:
         return np.broadcast_to(self.q, size), np.broadcast_to(self.p, size)
 
 
-def marginals(n: int, p: Any, q: Any, *, exact: bool = True) -> Marginals:
+def marginals(n: int, p: Any, q: Any, *, exact: bool = True, symbols: bool = False) -> Marginals:
     """Read the ``p`` or the ``q`` of a call."""
     if (p is None) == (q is None):
         raise TypeError("give exactly one of p (probability of working) and q (of failing)")
     name, value = ("p", p) if q is None else ("q", q)
-    given, shape = by_component(name, probability(name, value, exact=True), n)
+    given, shape = by_component(name, probability(name, value, exact=True, symbols=symbols), n)
     other = 1 - given
     if not exact:
         given, other = given.astype(float, copy=False), other.astype(float, copy=False)

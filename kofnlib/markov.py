@@ -28,6 +28,7 @@ class Markov:
         Probability that a component works, given the state of the one before it. The last axis
         gives one value for all positions, or n - 1 values for components 2 to n, or n values
         of which the first is not used. Leading axes broadcast with ``first``.
+        SymPy symbols, here or in ``first``, give polynomials.
 
     Examples
     --------
@@ -40,9 +41,12 @@ class Markov:
     def __init__(self, first: Any, after_working: Any, after_failed: Any) -> None:
         self._memory = np.array([[1, 1, 1], [2, 2, 2]])
         self._table = [
-            ("first", probability("first", first, exact=True)[..., None]),
-            ("after_failed", probability("after_failed", after_failed, exact=True)),
-            ("after_working", probability("after_working", after_working, exact=True)),
+            ("first", probability("first", first, exact=True, symbols=True)[..., None]),
+            ("after_failed", probability("after_failed", after_failed, exact=True, symbols=True)),
+            (
+                "after_working",
+                probability("after_working", after_working, exact=True, symbols=True),
+            ),
         ]
         self._text = (
             f"Markov(first={first!r}, after_working={after_working!r}, "
@@ -54,7 +58,9 @@ class Markov:
     def _of(cls, memory: Array, table: list[tuple[str, Any]], text: str) -> "Markov":
         chain = cls.__new__(cls)
         chain._memory, chain._text, chain._skips_first = memory, text, False
-        chain._table = [(name, probability(name, value, exact=True)) for name, value in table]
+        chain._table = [
+            (name, probability(name, value, exact=True, symbols=True)) for name, value in table
+        ]
         return chain
 
     @classmethod
@@ -144,7 +150,7 @@ class Markov:
             raise ValueError(f"the shapes must broadcast, got {shapes}") from None
         if p.dtype == object:  # a plain 0 or 1 beside Fractions is exact too
             p = np.frompyfunc(lambda x: int(x) if type(x) is float and x in (0, 1) else x, 1, 1)(p)
-            p = probability("p", p, exact=True)
+            p = probability("p", p, exact=True, symbols=True)
         shape, p = p.shape[:-2], np.moveaxis(p.reshape(-1, *p.shape[-2:]), 0, -1)
         weights = np.stack([1 - p, p], axis=1)
         return sweep.mass(with_memory(diagram, self._memory), weights, works), shape

@@ -183,7 +183,7 @@ class System:
                 raise TypeError("a Markov chain is the whole joint law: give neither q nor copula")
             return check.shaped(*p._mass(self._diagram, works))
         copula = checked_copula(copula, self.n)
-        given = check.marginals(self.n, p, q, exact=copula is None)
+        given = check.marginals(self.n, p, q, exact=copula is None, symbols=copula is None)
         found = terminal_mass(self._diagram, given.q, given.p, copula, works)
         return check.shaped(found, given.shape)
 
@@ -194,9 +194,10 @@ class System:
 
         Parameters
         ----------
-        p : float, Fraction, array_like or Markov
-            Probability that each component works, or a chain of dependent states.
-        q : float, Fraction or array_like
+        p : float, Fraction, SymPy expression, array_like or Markov
+            Probability that each component works, or a chain of dependent states. Symbols
+            give an expanded polynomial; a list of them stands for unequal components.
+        q : float, Fraction, SymPy expression or array_like
             Probability that each has failed, in place of ``p``. Use it when q is tiny.
         copula : Copula, optional
             Couples the failures: all of a set A have failed with probability
@@ -204,7 +205,7 @@ class System:
 
         Returns
         -------
-        float, Fraction or ndarray
+        float, Fraction, SymPy expression or ndarray
             Right to a relative 1e-9 down to 1e-280. For a copula, see `Copula`.
 
         Examples
@@ -216,6 +217,11 @@ class System:
         Fraction(3, 8)
         >>> round(s.reliability(0.5, copula=kn.Clayton(1.0)), 9)
         0.416666667
+        >>> import sympy
+        >>> s.reliability(sympy.Symbol("p"))
+        -p**3 + 2*p**2
+        >>> s.reliability(sympy.symbols("a b c"))
+        -a*b*c + a*b + b*c
         """
         return self._mass(p, q, copula, works=True)
 
@@ -233,7 +239,7 @@ class System:
 
         Returns
         -------
-        float, Fraction or ndarray
+        float, Fraction, SymPy expression or ndarray
 
         Examples
         --------
@@ -310,8 +316,9 @@ class System:
 
         Parameters
         ----------
-        p, q : float, Fraction or array_like
-            As for `reliability`. ``p = 0.5`` gives the structural importance.
+        p, q : float, Fraction, SymPy expression or array_like
+            As for `reliability`. ``p = 0.5`` gives the structural importance. Symbols give
+            polynomials for Birnbaum's measure, and quotients of them for the others.
         measure : str, default "birnbaum"
 
         Returns
@@ -327,8 +334,12 @@ class System:
         array([0.25, 0.75, 0.25])
         >>> s.importance(0.5, measure="risk-reduction")
         array([1.5, inf, 1.5])
+        >>> import sympy
+        >>> s.importance(q=sympy.Symbol("q")).tolist()
+        [-q**2 + q, -q**2 + 2*q, -q**2 + q]
         """
-        measure, given = check.choice("measure", measure, MEASURES), check.marginals(self.n, p, q)
+        measure = check.choice("measure", measure, MEASURES)
+        given = check.marginals(self.n, p, q, symbols=True)
         return importance(self._diagram, given, measure).T.reshape(*given.shape, self.n)
 
     def barlow_proschan(self, distributions: Any = None) -> Array:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from kofnlib import _symbols
 from kofnlib._checks import Array, within_limit
 from kofnlib.engine import sweep
 from kofnlib.engine.diagram import Diagram, Segment, chunks
@@ -112,6 +113,10 @@ def pivots(diagram: Diagram, q: Array, p: Array, *, polish: bool = True) -> Pivo
     """
     within_limit("n for importance", diagram.n, MAX_N, "use fewer components")
     sweep.check_work(40.0 * diagram.n * diagram.width)
+    if _symbols.present(q):
+        polynomials, back = _symbols.polynomials(sweep.stack(q, p))
+        sweep.polynomial_mass(diagram, polynomials, False, passes=diagram.n)  # checks the size
+        return Pivots(*back(_pivots(diagram, polynomials)))
     if q.dtype == object:
         integers, common, total = sweep.over_common_denominators(diagram, sweep.stack(q, p))
         return Pivots(*np.frompyfunc(Fraction, 2, 1)(_pivots(diagram, integers) * common, total))

@@ -18,12 +18,16 @@ from math import isqrt
 
 import numpy as np
 
+from kofnlib import _symbols
 from kofnlib._checks import Array, within_limit
 from kofnlib.engine.diagram import Diagram, Segment, chunks
 
 MAX_OPERATIONS = 10**11
 MAX_EXACT_N = 20_000
 MAX_EXACT_NODES = 2_000_000
+#: With symbols: the terms of one polynomial, and those of all that one call writes out.
+MAX_TERMS = 20_000
+MAX_TERMS_IN_ALL = 2_000_000
 #: The widest layer whose transfer matrix is ever formed.
 MAX_MATRIX = 2048
 #: What one step in Python costs, counted in arithmetic operations.
@@ -195,11 +199,30 @@ def _sweep(diagram: Diagram, weights: Array, works: bool) -> Array:
     return found
 
 
+def polynomial_mass(diagram: Diagram, weights: Array, works: bool, passes: int = 1) -> Array:
+    """Sweep polynomials, and stop if they grow too long for that many ``passes`` over them."""
+    check_exact(diagram)
+    instead = "use fewer components or fewer different symbols, or pass numbers"
+    worth = (diagram.accept == works).astype(int).astype(object)[:, None, None]
+    worth, written = worth.repeat(weights.shape[3], axis=2), 0
+    for segment, part in spans(diagram, weights):
+        for weight in np.broadcast_to(part, (segment.repeat, *part.shape[1:]))[::-1]:
+            worth = step_by_step(segment, weight[None], worth)
+            terms = [len(polynomial) for polynomial in worth.flat]
+            written += passes * sum(terms)
+            within_limit("the number of terms in a polynomial", max(terms), MAX_TERMS, instead)
+            within_limit("the number of terms to write out", written, MAX_TERMS_IN_ALL, instead)
+    return np.asarray(worth[0, 0])
+
+
 def mass(diagram: Diagram, weights: Array, works: bool) -> Array:
     """Return the probability that the system works (or fails), for each item of the batch."""
     if weights.dtype != object:
         check_work(sum(min(costs(s, len(weights) == 1, 1).values()) for s in diagram.segments))
         return np.minimum(_sweep(diagram, weights, works), 1.0)
+    if _symbols.present(weights):
+        polynomials, back = _symbols.polynomials(weights)
+        return np.asarray(back(polynomial_mass(diagram, polynomials, works)))
     integers, _, total = over_common_denominators(diagram, weights)
     return np.asarray(np.frompyfunc(Fraction, 2, 1)(_sweep(diagram, integers, works), total))
 
