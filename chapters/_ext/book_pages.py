@@ -92,7 +92,7 @@ def errata() -> Iterator[str]:
                 yield render.notes(table, ["mismatch"])
         failed = [o for o in _report().claims if o.claim.id.startswith(source) and o.failures]
         for heading, slip in (("Statements", False), ("Misprinted symbols and indices", True)):
-            if cards := [_card(outcome) for outcome in failed if outcome.claim.slip == slip]:
+            if cards := [_card(outcome) for outcome in failed if slip]:
                 yield from (f"### {heading}", *cards)
 
 

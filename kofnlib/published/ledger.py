@@ -1,7 +1,5 @@
 """The one ledger of everything that the sources publish. Verdicts are computed on each run."""
 
-import re
-import tomllib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
@@ -9,12 +7,16 @@ from typing import Any
 
 from kofnlib.published import ghoraf, megraoui, shorter
 from kofnlib.published.folders import DATA
+from kofnlib.published.register import name, read
 from kofnlib.review import claims, tables
+from kofnlib.review.findings import Finding
 from kofnlib.review.grids import BadInput
 from kofnlib.review.report import Report
 from kofnlib.review.tables import Judged
 
 _HERE = Path(__file__).parent
+__all__ = ["CLAIMS", "DATA", "FIGURES", "FINDINGS", "SOURCES", "TABLES", "name", "verify"]
+
 _MODULES = (megraoui, ghoraf, shorter)
 SOURCES = {
     "megraoui": "Megraoui (2019)",
@@ -27,31 +29,18 @@ TABLES: dict[str, tables.Table] = {t.id: t for module in _MODULES for t in modul
 CLAIMS: dict[str, claims.Claim] = {c.id: c for module in _MODULES for c in module.CLAIMS}
 #: The id and subject of each figure. A figure has a place in the book, but no verdict.
 FIGURES: dict[str, str] = {k: v for module in _MODULES for k, v in module.FIGURES.items()}
-_SPELLING = {
-    " minus ": " − ",
-    " proof": ", proof",
-    " sharpness": ", sharpness",
-    " papastavridis": "–Papastavridis",
-    " corollary": " Corollary",
-    " theorem": " Theorem",
-    " g1": " G1",
-    "of system": "of the system",
+#: The causes of the disagreements, the most consequential first.
+FINDINGS: dict[str, Finding] = {
+    key: Finding(key, **{field: text.strip() for field, text in entry.items()})
+    for file in sorted(_HERE.glob("findings*.toml"))
+    for key, entry in read(file).items()
 }
-
-
-def name(entry: str) -> str:
-    """Return an id in words: ghoraf-theorem-1.2.4 is Theorem 1.2.4."""
-    words = entry.partition("-")[2].replace("-", " ")
-    words = re.sub(r"^(table|figure) (?=[a-z])", r"\1 of ", words)
-    for plain, written in _SPELLING.items():
-        words = words.replace(plain, written)
-    return words[:1].upper() + words[1:]
 
 
 @cache
 def _notes() -> dict[str, Any]:
     files = sorted(_HERE.glob("*/notes.toml"))
-    return {k: v for file in files for k, v in tomllib.loads(file.read_text("utf-8")).items()}
+    return {k: v for file in files for k, v in read(file).items()}
 
 
 def judge_table(

@@ -1,61 +1,13 @@
-"""Printed statements: run each over a range of cases, smallest first, and give it a verdict."""
+"""Printed statements: run each over its cases, and give it a verdict.
 
-from collections.abc import Callable, Iterable
+Every text of a `Claim` is Markdown, with mathematics between dollar signs.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from fractions import Fraction
-from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-
-
-class Case(NamedTuple):
-    """One trial of a claim: whether it passed, on what input, and a way to say what was found."""
-
-    passed: bool
-    where: dict[str, Any]
-    found: Callable[[], str]
-
-
-Cases = Iterable[Case]
-
-
-def write(value: Any) -> str:
-    """Write a value briefly, and the same way on every machine."""
-    if value is None:
-        return "undefined"
-    if isinstance(value, list | tuple | np.ndarray):
-        return f"({', '.join(map(write, value))})"
-    if isinstance(value, float) or (isinstance(value, Fraction) and value.denominator > 10**5):
-        return f"{float(value):.6g}" if abs(float(value)) > 1e-13 else "0"
-    return str(value)
-
-
-def equal(printed: Any, exact: Any, within: float = 0, /, **where: Any) -> Case:
-    """The printed side equals the exact side. None stands for an undefined expression."""
-    passed = printed is not None and (
-        printed == exact or (within > 0 and abs(printed - exact) <= within)
-    )
-    return Case(
-        bool(passed),
-        where,
-        lambda: (
-            f"the statement {'is' if printed is None else 'gives'} {write(printed)}; the true "
-            f"value is {write(exact)}"
-        ),
-    )
-
-
-def rising(*chain: Any, strictly: bool = False, within: float = 0, **where: Any) -> Case:
-    """Each value of the chain is at most (or below) the next."""
-    passed = all(a < b if strictly else a - b <= within for a, b in pairwise(chain))
-    sign = " < " if strictly else " ≤ "
-    return Case(passed, where, lambda: f"the statement needs {sign.join(map(write, chain))}")
-
-
-def true(condition: Any, otherwise: str = "the statement is false", /, **where: Any) -> Case:
-    """The condition holds."""
-    return Case(bool(condition), where, lambda: otherwise)
+from kofnlib.review.cases import EVIDENCE, Case, Cases
 
 
 @dataclass(frozen=True)
@@ -63,18 +15,35 @@ class Claim:
     """A statement of a source, in our words, with the means to run it."""
 
     id: str
-    says: str
-    #: The range of cases, in words.
-    over: str = ""
-    #: Yields the cases. If there is a ``repair``, it takes one flag: whether to apply it.
+    #: Yields the cases. It takes ``repaired`` if there is a repair, ``near_miss`` if a control.
     run: Callable[..., Cases] | None = None
+    name: str = ""
+    #: The source's section.
+    where: str = ""
+    #: The gist, in one line.
+    says: str = ""
+    #: The model and the symbols, which the printed and the correct statement share.
+    setting: str = ""
+    printed: str = ""
+    #: The range of cases.
+    over: str = ""
+    #: Why finitely many n settle all n, if the cases say that they do.
+    recurrence: str = ""
+    #: A near miss that the cases must reject, or they would show nothing.
+    control: str = ""
     #: Why it fails as printed. A claim that fails without this, or holds with it, is a problem.
     fault: str = ""
+    #: The id of the finding that this fault belongs to.
+    finding: str | None = None
+    #: What to change, and the whole statement once that is done.
     repair: str = ""
-    #: How we read it, or why it cannot be tested.
+    correct: str = ""
+    #: How we read it, or why it gets no verdict.
     remark: str = ""
-    #: Whether the fault is a symbol or an index that printing or extraction may have damaged.
-    slip: bool = False
+
+    def in_full(self, statement: str) -> str:
+        """Return the printed or the correct statement, so that it stands alone."""
+        return f"{self.setting}\n\n{statement}".strip()
 
 
 @dataclass(frozen=True)
@@ -83,10 +52,19 @@ class Outcome:
 
     claim: Claim
     verdict: str
+    #: How many cases were run as printed, and how many of them failed.
     cases: int = 0
     failures: int = 0
     counterexample: str | None = None
+    #: The weakest evidence among the cases of the true statement.
+    evidence: str = "cases"
+    #: The case that rejected the control.
+    rejection: str | None = None
     problem: str = ""
+
+    @property
+    def finding(self) -> str | None:
+        return self.claim.finding if self.failures else None
 
     @property
     def note(self) -> str:
@@ -96,51 +74,56 @@ class Outcome:
         return " ".join(part for part in (fault, repair, claim.remark) if part)
 
 
-def _try(cases: Cases) -> tuple[int, int, str | None]:
-    count, failures, first = 0, 0, None
+class _Trial(NamedTuple):
+    cases: int
+    failures: int
+    example: str | None
+    evidence: str
+
+
+def _try(cases: Cases) -> _Trial:
+    """Run all cases. The example is the first of the most ordinary failures."""
+    tried = list(cases)
+    failed = [case for case in tried if not case.passed]
+    example = min(failed, key=Case.oddness).describe() if failed else None
+    weakest = min((case.evidence for case in tried), key=EVIDENCE.index, default="cases")
+    return _Trial(len(tried), len(failed), example, weakest)
+
+
+def _reject(cases: Cases) -> str | None:
+    """Return a case that refutes a near miss: the first ordinary one, if there is any."""
+    failed = []
     for case in cases:
-        count, failures = count + 1, failures + (not case.passed)
-        if not case.passed and first is None:
-            where = ", ".join(f"{name} = {write(value)}" for name, value in case.where.items())
-            first = f"{where}: {case.found()}" if where else case.found()
-    return count, failures, first
+        if not case.passed and case.defined:
+            failed.append(case)
+            if not case.oddness():
+                break
+    return min(failed, key=Case.oddness).describe() if failed else None
 
 
 def judge(claim: Claim) -> Outcome:
-    """Run a claim as printed and, if that fails, as repaired."""
+    """Run a claim as printed; then its repair if it fails, or its control if it holds."""
     if claim.run is None:
         return Outcome(claim, "untested")
-    count, failures, first = _try(claim.run(False) if claim.repair else claim.run())
-    outcome = Outcome(claim, "refuted" if failures else "holds", count, failures, first)
+    flags = {"repaired": claim.repair, "near_miss": claim.control}
+    count, failures, example, evidence = _try(claim.run(**{x: False for x in flags if flags[x]}))
     if not count:
-        return replace(outcome, verdict="untested", problem=f"{claim.id} ran no case")
-    if bool(failures) != bool(claim.fault):
-        trouble = (
-            f"fails without an explanation ({first})"
-            if failures
-            else "holds; its note no longer applies"
-        )
-        return replace(outcome, problem=f"{claim.id} {trouble}")
-    if failures and claim.repair:
-        count, _, first = _try(claim.run(True))
-        if first or not count:
-            return replace(outcome, problem=f"the repair of {claim.id} fails ({first})")
-        return replace(outcome, verdict="corrected")
-    return outcome
-
-
-class Register(list[Claim]):
-    """The claims of one module. Use an instance as a decorator of the functions that run them."""
-
-    def __init__(self, source: str) -> None:
-        self.source = source
-
-    def __call__(self, name: str, says: str, over: str, **words: Any) -> Callable[[Any], Any]:
-        def add(run: Callable[..., Cases]) -> Callable[..., Cases]:
-            self.append(Claim(f"{self.source}-{name}", says, over, run, **words))
-            return run
-
-        return add
-
-    def untested(self, name: str, says: str, why: str) -> None:
-        self.append(Claim(f"{self.source}-{name}", says, remark=why))
+        return Outcome(claim, "untested", problem=f"{claim.id} ran no case")
+    if not failures:
+        outcome = Outcome(claim, "holds", count, evidence=evidence)
+        if claim.fault:
+            return replace(outcome, problem=f"{claim.id} holds; its note no longer applies")
+        if not claim.control:
+            return replace(outcome, problem=f"{claim.id} has no control")
+        if rejection := _reject(claim.run(near_miss=True)):
+            return replace(outcome, rejection=rejection)
+        return replace(outcome, problem=f"the control of {claim.id} passes: its check is too weak")
+    outcome = Outcome(claim, "refuted", count, failures, example)
+    if not claim.fault:
+        return replace(outcome, problem=f"{claim.id} fails without an explanation ({example})")
+    if not claim.repair:
+        return outcome
+    count, failures, example, evidence = _try(claim.run(repaired=True))
+    if failures or not count:
+        return replace(outcome, problem=f"the repair of {claim.id} fails ({example})")
+    return replace(outcome, verdict="corrected", evidence=evidence)

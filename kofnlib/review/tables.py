@@ -24,6 +24,8 @@ class Table:
     compute: Callable[..., Sequence[Any]]
     #: The inputs that are words, not numbers.
     words: tuple[str, ...] = ()
+    #: Columns that older copies of the file have, each with the column whose digits it repeats.
+    repeats: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class Cell:
     verdict: str
     note: str
     inputs: Mapping[str, str]
+    #: The id of the finding that explains a mismatch.
+    finding: str | None = None
 
 
 @dataclass
@@ -54,12 +58,15 @@ class Judged:
     ignored: list[str] = field(default_factory=list)
     #: Whether its words are our own. A user's words are shown as they were typed.
     ours: bool = False
+    #: What to know about the table as a whole.
+    remark: str = ""
 
 
 def load(table: Table, directory: Path) -> tuple[sheets.Sheet, list[dict[str, Any]]]:
     """Read a table's file, and the inputs of each row."""
     known = {sheets.key(name): name for name in (*table.inputs, *table.columns)}
-    sheet = sheets.read(directory / f"{table.id}.csv", lambda name, _: known.get(name))
+    readable = known | {sheets.key(name): name for name in table.repeats}
+    sheet = sheets.read(directory / f"{table.id}.csv", lambda name, _: readable.get(name))
     if missing := [name for name in known.values() if name not in sheet.headers]:
         raise BadInput(f"{sheet.path}, row {sheet.rows[0][0] - 1}: no column named {missing[0]!r}")
     inputs = []
@@ -100,6 +107,17 @@ def _check_rows(
             )
 
 
+def _check_repeats(judged: Judged, sheet: sheets.Sheet, repeats: Mapping[str, str]) -> None:
+    for number, row in sheet.rows:
+        for name in row.keys() & repeats.keys():
+            with sheet.at(number, name):
+                if numbers.parse(row[name].text) != numbers.parse(row[repeats[name]].text):
+                    judged.problems.append(
+                        f"{sheet.path.name}, row {number}: column {name} must repeat "
+                        f"{repeats[name]}, but has {row[name].text}"
+                    )
+
+
 def judge(
     table: Table,
     directory: Path,
@@ -112,13 +130,26 @@ def judge(
     """
     sheet, inputs = load(table, directory)
     judged, labels = (
-        Judged(table.id, table.title, table.columns, ignored=sheet.ignored, ours=True),
+        Judged(
+            table.id,
+            table.title,
+            table.columns,
+            ignored=sheet.ignored,
+            ours=True,
+            remark=known.get("remark", ""),
+        ),
         list(map(_label, inputs)),
     )
     expected, values = known.get("rows", []), values or {}
     _check_rows(judged, sheet, labels, expected)
+    _check_repeats(judged, sheet, table.repeats)
     notes = {
-        (row, column): (numbers.parse(text), note["verdict"], note.get("text", TRUNCATED))
+        (row, column): (
+            numbers.parse(text),
+            note["verdict"],
+            note.get("text", TRUNCATED),
+            note.get("finding"),
+        )
         for note in known.get("notes", [])
         for row, column, text in note["cells"]
     }
@@ -139,17 +170,17 @@ def judge(
                 numbers.verdict(cell.value, units[name][i], value),
                 numbers.beside(value, units[name][i]),
             )
-            *noted, note = notes.pop((label, name), (None, "match", ""))
+            *noted, note, finding = notes.pop((label, name), (None, "match", "", None))
             place = f"{sheet.path.name}, row {number}, column {name}: printed {row[name].text}"
             if noted[0] is not None and noted != [cell, verdict]:
                 judged.problems.append(f"{place} is judged {verdict}; its note no longer applies")
-                note = ""
+                note, finding = "", None
             elif noted[1] != verdict:
                 judged.problems.append(
                     f"{place}, computed {shown}, is an unexplained {verdict} cell"
                 )
             found = (row[name].text, float(value), shown, verdict, note, _written(given))
-            judged.cells.append(Cell(table.id, label, name, *found))
+            judged.cells.append(Cell(table.id, label, name, *found, finding))
     judged.problems += [
         f"{table.id}: the note on row {r!r}, column {c} has no cell" for r, c in notes
     ]

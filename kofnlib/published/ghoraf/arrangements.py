@@ -8,10 +8,11 @@ from math import factorial
 import numpy as np
 
 from kofnlib.published.ghoraf.exact import failure, system, triples
+from kofnlib.published.register import Register
 from kofnlib.published.samples import pinned, states, vectors
-from kofnlib.review.claims import Cases, Register, equal, true
+from kofnlib.review.cases import Cases, equal, true
 
-claim = Register("ghoraf")
+claim = Register("ghoraf", __file__)
 SEARCH = "n ≤ 7, two sets of distinct reliabilities, every arrangement in exact integers"
 #: Reliabilities in hundredths, from the least to the greatest.
 SETS = ((11, 23, 38, 52, 67, 79, 94), (60, 81, 90, 93, 95, 98, 99))
@@ -35,11 +36,7 @@ def _optima(most: int = 7) -> Iterator[tuple[int, int, int, frozenset[tuple[int,
     )
 
 
-@claim(
-    "lemma-2.4.1",
-    "Swapping two components changes R by (pᵢ − pⱼ)(R(1ᵢ, 0ⱼ) − R(0ᵢ, 1ⱼ)).",
-    "every n ≤ 6, k, r and pair of positions, with unequal exact reliabilities",
-)
+@claim("lemma-2.4.1")
 def lemma_2_4_1() -> Cases:
     for n, k, r in triples(6):
         p = vectors(n)[1]
@@ -59,15 +56,7 @@ def lemma_2_4_1() -> Cases:
             )
 
 
-@claim(
-    "theorem-2.4.2",
-    "For n ≤ (r + 1)k, an optimal design rises over the first k positions, falls over the last k, "
-    "and has its best components in the positions that belong to every cut.",
-    SEARCH,
-    fault="Positions that belong to every cut can be filled in any order, and the first or last k "
-    "may include several of them. For n < 2k the first two conditions even contradict each other.",
-    repair="the rise and the fall cover min(k, n − rk + 1) positions.",
-)
+@claim("theorem-2.4.2")
 def theorem_2_4_2(repaired: bool) -> Cases:
     for n, k, r, designs in _optima():
         span = min(k, n - r * k + 1) if repaired else k
@@ -89,12 +78,7 @@ def theorem_2_4_2(repaired: bool) -> Cases:
         )
 
 
-@claim(
-    "theorem-2.4.3",
-    "For n = rk + 1, a design is optimal when the r + 1 weakest components are at positions "
-    "1, k + 1, …, rk + 1, whatever the values.",
-    SEARCH,
-)
+@claim("theorem-2.4.3")
 def theorem_2_4_3() -> Cases:
     for n, k, r, designs in _optima():
         if n == r * k + 1:
@@ -102,11 +86,7 @@ def theorem_2_4_3() -> Cases:
             yield true(said == designs, n=n, k=k, r=r)
 
 
-@claim(
-    "remark-2.4.1",
-    "There are (r + 1)! (r(k − 1))! such designs; twelve are listed for r = k = 2, n = 5.",
-    SEARCH,
-)
+@claim("remark-2.4.1")
 def remark_2_4_1() -> Cases:
     for n, k, r, designs in _optima():
         if n == r * k + 1:

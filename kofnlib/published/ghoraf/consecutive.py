@@ -12,11 +12,13 @@ from kofnlib.published.folders import DATA
 from kofnlib.published.ghoraf import formulas
 from kofnlib.published.ghoraf.exact import failure, line, system
 from kofnlib.published.ghoraf.tables import TABLES
+from kofnlib.published.register import Register
 from kofnlib.published.samples import HALF, INSIDE, LEVELS, sizes, states, vectors
 from kofnlib.review import tables
-from kofnlib.review.claims import Cases, Register, equal, rising
+from kofnlib.review.cases import Cases, equal, rising
+from kofnlib.review.recurrences import for_every_n
 
-claim = Register("ghoraf")
+claim = Register("ghoraf", __file__)
 SAME = "all k ≤ n ≤ 12, at four exact reliabilities"
 UNEQUAL = "all k ≤ n ≤ 10, with identical and unequal exact reliabilities"
 CHAINS = [(HALF, Fraction(3, 4), Fraction(1, 3)), (Fraction(9, 10), Fraction(1, 5), Fraction(3, 5))]
@@ -35,15 +37,7 @@ def _working(j: int, n: int, k: int) -> int:
     return int(system(k, n)(states(n)[states(n).sum(axis=1) == n - j]).sum())
 
 
-@claim(
-    "counting-recursion",
-    "N(j, n, k), the number of working states with j failures, is C(n, j) for j < k, 0 for "
-    "j ≥ k, and otherwise a sum of k smaller counts.",
-    "all j and k up to n ≤ 9",
-    fault="The second case leaves no room for the third.",
-    repair="the count is 0 for j = n ≥ k.",
-    slip=True,
-)
+@claim("counting-recursion")
 def counting_recursion(repaired: bool) -> Cases:
     for n, k in sizes(9):
         for j in range(n + 1):
@@ -52,25 +46,14 @@ def counting_recursion(repaired: bool) -> Cases:
             )
 
 
-@claim(
-    "counting-formula",
-    "N(j, n, k) is an alternating sum of products of two binomial coefficients.",
-    "all k ≤ j < n ≤ 9",
-)
+@claim("counting-formula")
 def counting_formula() -> Cases:
     for n, k in sizes(9):
         for j in range(k, n):
             yield equal(formulas.count(j, n, k), _working(j, n, k), n=n, k=k, j=j)
 
 
-@claim(
-    "circle-from-lines",
-    "The circular reliability is p² Σ (l + 1) qˡ R(n − l − 2), over l < k.",
-    SAME,
-    fault="At n = k one working component is enough, and the formula calls for a line "
-    "of length −1.",
-    repair="it needs n > k.",
-)
+@claim("circle-from-lines")
 def circle_from_lines(repaired: bool) -> Cases:
     for n, k, p in _same():
         if n > k or not repaired:
@@ -83,83 +66,54 @@ def circle_from_lines(repaired: bool) -> Cases:
             )
 
 
-@claim(
-    "theorem-1.2.1",
-    "Closed forms for the linear and the circular system with identical components.",
-    f"{SAME} and at p = 1",
-)
-def theorem_1_2_1() -> Cases:
-    for (n, k, p), circular in product(_same(12, (*INSIDE, Fraction(1))), (False, True)):
-        exact = system(k, n, 1, circular).reliability(p)
-        yield equal(
-            formulas.theorem_1_2_1(k, n, p, circular), exact, n=n, k=k, p=p, circular=circular
-        )
+@claim("theorem-1.2.1")
+def theorem_1_2_1(near_miss: bool) -> Cases:
+    def sides(n: int, p: Any, k: int, circular: bool) -> tuple[Any, Any]:
+        said = formulas.theorem_1_2_1(k, n, p, circular)
+        if near_miss and circular:
+            said += (1 - p) ** n
+        return said, system(k, n, 1, circular).reliability(p)
+
+    for k in range(1, 5):
+        yield from for_every_n(sides, start=k, order=2 * (k + 1), k=k, circular=False)
+        yield from for_every_n(sides, start=k, order=3 * (k + 1), k=k, circular=True)
 
 
-@claim(
-    "first-failure-recursion",
-    "R(n) is pⁿ⁻ᵏ⁺¹ plus a double sum over the first failure i and the next working component "
-    "j, from i + 1 to i + k + 1.",
-    SAME,
-    fault="That range lets the first run of failures reach k or k + 1, which stops the system.",
-    repair="j stops at i + k − 1.",
-    slip=True,
-)
+@claim("first-failure-recursion")
 def first_failure_recursion(repaired: bool) -> Cases:
     for n, k, p in _same():
         yield equal(formulas.first_failure(k, n, p, repaired), line(k, n, p), n=n, k=k, p=p)
 
 
-@claim(
-    "splitting-recursion",
-    "For n ≥ k, R(n) is R(i) R(n − i) less the runs that straddle the cut after component i.",
-    f"{SAME}, for every stated i",
-    fault="When n < i + k it calls for lines of negative length, which are not defined.",
-    repair="set R(−1) = 1/p, and R = 0 below that.",
-)
+@claim("splitting-recursion")
 def splitting_recursion(repaired: bool) -> Cases:
     for n, k, p in _same():
         for i in range(1, max(k - 1, n // 2) + 1):
             yield equal(formulas.split(k, n, p, i, repaired), line(k, n, p), n=n, k=k, p=p, i=i)
 
 
-@claim("bounds-l1-u1", "(1 − qᵏ)ⁿ⁻ᵏ⁺¹ ≤ R ≤ (1 − pqᵏ)ⁿ⁻ᵏ⁺¹.", f"{SAME} and at 0 and 1")
+@claim("bounds-l1-u1")
 def bounds_l1_u1() -> Cases:
     for n, k, p in _same(12, LEVELS):
         lower, upper = kn.bounds.fu(system(k, n), p)
         yield rising(lower, line(k, n, p), upper, n=n, k=k, p=p)
 
 
-@claim(
-    "bounds-l2-u2",
-    "R is within (2k − 1)qᵏ + 2(k − 1)q of exp(−(n − k + 1)qᵏ).",
-    f"{SAME} and at 0 and 1",
-)
+@claim("bounds-l2-u2")
 def bounds_l2_u2() -> Cases:
     for n, k, p in _same(12, LEVELS):
         lower, upper = kn.bounds.stein_chen(system(k, n), p, clip=False)
         yield rising(lower, line(k, n, p), upper, n=n, k=k, p=p)
 
 
-@claim(
-    "bounds-l3-u3",
-    "R is within (2kp − 1)qᵏ of exp(−(n − k + 1)pqᵏ).",
-    f"{SAME} and at 0 and 1",
-    fault="The margin is too small, and negative when 2kp < 1.",
-    repair="the factor is 2kp + 1, which the thesis's own table uses.",
-    slip=True,
-)
+@claim("bounds-l3-u3")
 def bounds_l3_u3(repaired: bool) -> Cases:
     for n, k, p in _same(12, LEVELS):
         lower, upper = formulas.l3_u3(k, n, 1 - p, repaired)
         yield rising(lower, line(k, n, p), upper, n=n, k=k, p=p)
 
 
-@claim(
-    "ranking-of-bounds",
-    "In the rows of the table, l1 and u1 are the narrowest pair.",
-    "the ten rows, with 2kp + 1 in l3 and u3",
-)
+@claim("ranking-of-bounds")
 def ranking_of_bounds() -> Cases:
     for row in tables.load(TABLES[0], DATA)[1]:
         s, q = system(int(row["k"]), int(row["n"])), row["q"]
@@ -167,11 +121,7 @@ def ranking_of_bounds() -> Cases:
             yield rising(other.lower, *kn.bounds.fu(s, q=q), other.upper, **row)
 
 
-@claim(
-    "theorem-1.2.2",
-    "R(m) R(n − m + k − 1) < R(n) < R(m) R(n − m), and so (1 − qᵏ)ⁿ⁻ᵏ⁺¹ < R(n) < (1 − qᵏ)^⌊n/k⌋.",
-    "all 1 < k ≤ m < n ≤ 12, at four exact reliabilities",
-)
+@claim("theorem-1.2.2")
 def theorem_1_2_2() -> Cases:
     for n, k, p in _same():
         for m in (None, *range(k, n)) if 1 < k < n else ():
@@ -179,13 +129,7 @@ def theorem_1_2_2() -> Cases:
             yield rising(lower, line(k, n, p), upper, strictly=True, n=n, k=k, p=p, m=m)
 
 
-@claim(
-    "muselli-against-u1",
-    "The upper bound (1 − qᵏ)^⌊n/k⌋ is below u1.",
-    "all 1 < k < n ≤ 12, at four exact reliabilities",
-    fault="For reliable components it counts n/k runs where u1 counts nearly n, so it is the "
-    "weaker bound.",
-)
+@claim("muselli-against-u1")
 def muselli_against_u1() -> Cases:
     for n, k, p in _same():
         if 1 < k < n:
@@ -196,20 +140,13 @@ def muselli_against_u1() -> Cases:
             yield rising(ours, theirs, strictly=True, n=n, k=k, p=p)
 
 
-@claim(
-    "theorem-1.2.3",
-    "For n ≥ k, R(n) = R(n − 1) − R(n − k − 1) pₙ₋ₖ times the last k of the q.",
-    UNEQUAL,
-    fault="At n = k it calls for p₀. The form for identical components then gives 1 − "
-    "pqᵏ for 1 − qᵏ.",
-    repair="set p₀ = 1, that is, start from R(k) = 1 − q₁⋯qₖ.",
-)
+@claim("theorem-1.2.3")
 def theorem_1_2_3(repaired: bool) -> Cases:
     for n, k, p in _unequal():
         yield equal(formulas.theorem_1_2_3(k, p, repaired), 1 - failure(k, p), n=n, k=k, p=p)
 
 
-@claim("short-line", "For k ≤ n ≤ 2k, R = 1 − qᵏ − (n − k)pqᵏ.", SAME)
+@claim("short-line")
 def short_line() -> Cases:
     for n, k, p in _same():
         if n <= 2 * k:
@@ -229,15 +166,7 @@ def strict_failure(k: int, p: Any) -> Any:
     )
 
 
-@claim(
-    "theorem-1.2.4",
-    "A recursion for the unreliability, with k ≥ 2.",
-    "all 2 ≤ k ≤ n ≤ 9, with identical and unequal exact reliabilities",
-    fault="It is false for the system of the chapter. The paper that the thesis cites is on "
-    "strict systems.",
-    repair="it gives the probability that some component has failed and every run of failures "
-    "has length k or more, which is the failure of the strict system.",
-)
+@claim("theorem-1.2.4")
 def theorem_1_2_4(repaired: bool) -> Cases:
     for n, k, p in _unequal(2, 9):
         yield equal(
@@ -249,15 +178,7 @@ def theorem_1_2_4(repaired: bool) -> Cases:
         )
 
 
-@claim(
-    "theorem-1.2.5",
-    "A recursion for the circular system with unequal components.",
-    UNEQUAL,
-    fault="Neither product of the q runs over k neighbours.",
-    repair="the products run from i + 1 to i + k, and from n − k + i + 1 to n + i, "
-    "around the circle.",
-    slip=True,
-)
+@claim("theorem-1.2.5")
 def theorem_1_2_5(repaired: bool) -> Cases:
     for n, k, p in _unequal():
         yield equal(
@@ -269,24 +190,14 @@ def theorem_1_2_5(repaired: bool) -> Cases:
         )
 
 
-@claim(
-    "theorem-1.2.6",
-    "Two products over the runs enclose the reliability of unequal components.",
-    UNEQUAL,
-    remark="Our copy prints p to the power i − k, which has no meaning for unequal components. "
-    "We read it as the p of component i − k, which gives the thesis's form for identical ones.",
-)
+@claim("theorem-1.2.6")
 def theorem_1_2_6() -> Cases:
     for n, k, p in _unequal():
         lower, upper = kn.bounds.cai(system(k, n), p)
         yield rising(lower, 1 - failure(k, p), upper, n=n, k=k, p=p)
 
 
-@claim(
-    "cai-against-u1",
-    "For identical components, the upper bound of Theorem 1.2.6 is at most u1.",
-    SAME,
-)
+@claim("cai-against-u1")
 def cai_against_u1() -> Cases:
     for n, k, p in _same():
         yield rising(
@@ -299,14 +210,7 @@ def _chain(k: int, n: int, first: Any, after_working: Any, after_failed: Any) ->
     return system(k, n).reliability(kn.Markov(first, after_working, after_failed)) if n >= k else 1
 
 
-@claim(
-    "theorem-1.3.1",
-    "A closed form for a homogeneous Markov chain, as four sums over the runs of failures.",
-    "all 2 ≤ k ≤ n ≤ 10, for two chains (k = 1 divides by zero)",
-    fault="The two sums for a line that starts with a failure lack its probability q, and the "
-    "last sum stops too early.",
-    repair="multiply the first and fourth sums by q, and let m reach n − i + 1 in the fourth.",
-)
+@claim("theorem-1.3.1")
 def theorem_1_3_1(repaired: bool) -> Cases:
     for (n, k), (p, p1, p0) in product(sizes(10, 2), CHAINS):
         yield equal(
@@ -323,14 +227,7 @@ def theorem_1_3_1(repaired: bool) -> Cases:
 START: dict[str, Any] = {"repair": "it holds from n = k + 2."}
 
 
-@claim(
-    "theorem-1.3.2",
-    "For n ≥ k, a recursion for a Markov chain whose transitions depend on the position.",
-    "all k ≤ n ≤ 10, for two chains",
-    fault="At n = k and k + 1 it calls for transitions into components 0 and 1, which "
-    "do not exist.",
-    **START,
-)
+@claim("theorem-1.3.2")
 def theorem_1_3_2(repaired: bool) -> Cases:
     for (n, k), turn in product(sizes(10), (1, -1)):
         if n >= k + 2 or not repaired:
@@ -340,13 +237,7 @@ def theorem_1_3_2(repaired: bool) -> Cases:
             yield equal(formulas.theorem_1_3_2(k, r[:-1], p1, p0), r[-1], n=n, k=k)
 
 
-@claim(
-    "remark-1.3.1",
-    "Theorem 1.3.2 for independent components, and for a homogeneous chain.",
-    "all k ≤ n ≤ 10, for two chains and for independence",
-    fault="It inherits the theorem's range, and is wrong at its start.",
-    **START,
-)
+@claim("remark-1.3.1")
 def remark_1_3_1(repaired: bool) -> Cases:
     for (n, k), (p, p1, p0) in product(sizes(10), [*CHAINS, (HALF,) * 3]):
         if n >= k + 2 or not repaired:

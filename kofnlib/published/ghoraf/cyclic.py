@@ -8,10 +8,11 @@ from typing import Any
 
 from kofnlib.published.ghoraf import r_formulas as formulas
 from kofnlib.published.ghoraf.exact import failure, triples
+from kofnlib.published.register import Register
 from kofnlib.published.samples import vectors
-from kofnlib.review.claims import Cases, Register, equal, rising
+from kofnlib.review.cases import Cases, equal, rising
 
-claim = Register("ghoraf")
+claim = Register("ghoraf", __file__)
 PERIODIC = "every stated n ≤ 12, k and r, with three exact patterns of period k"
 THREE_PERIODS = "k ≤ 5, with three exact patterns"
 
@@ -28,33 +29,21 @@ def _three_periods() -> Iterator[tuple[int, Any, Any]]:
     )
 
 
-@claim(
-    "theorem-3.1.1",
-    "With period k and r ≥ 2, F is Qʳ⁻¹ times a nested sum over systems with r = 1.",
-    PERIODIC,
-    remark="The limits of the sums use a letter m that is not defined there. We read r, as in "
-    "Theorem 2.3.2.",
-)
+@claim("theorem-3.1.1")
 def theorem_3_1_1() -> Cases:
     for k, r, p in _lines():
         if r >= 2:
             yield equal(formulas.theorem_3_1_1(k, r, p), failure(k, p, r), k=k, r=r, p=p)
 
 
-@claim(
-    "boland-papastavridis",
-    "A line of mk + i components follows from lines of whole periods and the symmetric "
-    "polynomials of p₁ to pᵢ.",
-    PERIODIC,
-    remark="We take each s to be at least 1, and F = 1 when no run is needed.",
-)
+@claim("boland-papastavridis")
 def boland_papastavridis() -> Cases:
     for k, r, p in _lines():
         if len(p) % k:
             yield equal(formulas.boland_papastavridis(k, r, p), failure(k, p, r), k=k, r=r, p=p)
 
 
-@claim("three-periods", "Theorem 3.1.1 for n = 3k and r = 2.", THREE_PERIODS)
+@claim("three-periods")
 def three_periods() -> Cases:
     for k, p, whole in _three_periods():
         said = whole * (
@@ -63,14 +52,7 @@ def three_periods() -> Cases:
         yield equal(said, failure(k, p, 2), k=k, p=p[:k])
 
 
-@claim(
-    "three-periods-recursion",
-    "For n = 3k and r = 2, F(3k) = F(3k − 1) − p₂ₖ Q Fₖ(2k − 1).",
-    THREE_PERIODS,
-    fault="One more component cannot lower the unreliability, and the case of a final run of "
-    "2k is missing.",
-    repair="add that term instead, and add pₖ Q² too.",
-)
+@claim("three-periods-recursion")
 def three_periods_recursion(repaired: bool) -> Cases:
     for k, p, whole in _three_periods():
         term = p[2 * k - 1] * whole * failure(k, p[: 2 * k - 1])
@@ -78,14 +60,7 @@ def three_periods_recursion(repaired: bool) -> Cases:
         yield equal(said, failure(k, p, 2), k=k, p=p[:k])
 
 
-@claim(
-    "speed-of-theorem-3.1.1",
-    "Theorem 3.1.1 is faster than the formula of Boland and Papastavridis.",
-    "k and r from 2 to 4, n ≤ 30, counting operations on probabilities, with nothing "
-    "computed twice",
-    fault="Its nested sums have on the order of nʳ⁻¹ terms. It mostly wins on short lines and "
-    "for r = 2, but loses by far on long lines with r ≥ 3.",
-)
+@claim("speed-of-theorem-3.1.1")
 def speed_of_theorem_3_1_1() -> Cases:
     for n, k, r in triples(30):
         if 2 <= k <= 4 and 2 <= r <= 4 and n % k:
@@ -96,11 +71,7 @@ def speed_of_theorem_3_1_1() -> Cases:
             yield rising(*costs, strictly=True, n=n, k=k, r=r, quantity="operations")
 
 
-@claim(
-    "example-3.2.1",
-    "For r = k = 3 and n = 11, both routes give F = Q³ (1 + 3p₁ + 3p₂ + 3p₁p₂).",
-    "a 5 × 5 × 5 grid of fractions, which proves it: no side has a degree above 4 in any p",
-)
+@claim("example-3.2.1")
 def example_3_2_1() -> Cases:
     for pattern in product([Fraction(i, 6) for i in range(1, 6)], repeat=3):
         (p1, p2, _), p, whole = pattern, (4 * pattern)[:11], prod(1 - x for x in pattern)

@@ -39,7 +39,7 @@ def circle_from_lines(k: int, n: int, p: Any) -> Any:
 
 def theorem_1_2_1(k: int, n: int, p: Any, circular: bool = False) -> Any:
     """Return the reliability in closed form."""
-    q, terms = 1 - p, range(n + 2)
+    q, terms = 1 - p, range((n + 1) // (k + 1) + 1)
     if circular:
         first = sum((-p * q**k) ** i * binomial(n - k * i, i) for i in terms)
         return (
@@ -47,12 +47,15 @@ def theorem_1_2_1(k: int, n: int, p: Any, circular: bool = False) -> Any:
             - q**n
             + k * sum((-p * q**k) ** (i + 1) * binomial(n - k * (i + 1) - 1, i) for i in terms)
         )
-    return sum(
-        (-1) ** i
-        * p ** (i - 1)
-        * q ** (k * i)
-        * (binomial(n - k * i + 1, i) - q * binomial(n - k * i, i))
-        for i in terms
+    return (
+        1
+        + sum(  # the term i = 0 is (1 - q)/p = 1
+            (-1) ** i
+            * p ** (i - 1)
+            * q ** (k * i)
+            * (binomial(n - k * i + 1, i) - q * binomial(n - k * i, i))
+            for i in terms[1:]
+        )
     )
 
 

@@ -7,10 +7,11 @@ from itertools import combinations, pairwise, product
 from kofnlib.published.ghoraf import formulas
 from kofnlib.published.ghoraf.exact import failure, line, structural, system
 from kofnlib.published.ghoraf.formulas import fibonacci
+from kofnlib.published.register import Register
 from kofnlib.published.samples import HALF, sizes, states, vectors
-from kofnlib.review.claims import Cases, Register, equal, rising
+from kofnlib.review.cases import Cases, equal, rising
 
-claim = Register("ghoraf")
+claim = Register("ghoraf", __file__)
 ALL = "all k ≤ n ≤ 20, at every stated position, in exact fractions"
 
 
@@ -18,11 +19,7 @@ def _positions() -> Iterator[tuple[int, int, int]]:
     return ((n, k, i) for n, k in sizes(20) for i in range(1, n + 1))
 
 
-@claim(
-    "lemma-1.4.1",
-    "I(i) = (R(i − 1) R(n − i) − R(n)) / qᵢ.",
-    "all k ≤ n ≤ 8, with identical and unequal exact reliabilities",
-)
+@claim("lemma-1.4.1")
 def lemma_1_4_1() -> Cases:
     for n, k in sizes(8):
         for p in vectors(n):
@@ -31,11 +28,7 @@ def lemma_1_4_1() -> Cases:
                 yield equal((apart - 1 + failure(k, p)) / (1 - p[i]), exact, k=k, p=p, i=i + 1)
 
 
-@claim(
-    "formula-1.2",
-    "Three shortcuts for the Fibonacci numbers of order k, repeated in (2.4).",
-    "k ≤ 8, n ≤ 30, each on its stated range",
-)
+@claim("formula-1.2")
 def formula_1_2() -> Cases:
     for k, n in product(range(1, 9), range(2, 31)):
         power, exact = Fraction(2) ** (n - k - 1), fibonacci(k, n)
@@ -47,39 +40,31 @@ def formula_1_2() -> Cases:
             yield equal(2 * fibonacci(k, n - 1) - fibonacci(k, n - k - 1), exact, k=k, n=n)
 
 
-@claim("theorem-1.4.1", "At p = 1/2, R(n) = f(n + k + 1) / 2ⁿ.", "all k ≤ n ≤ 20")
+@claim("theorem-1.4.1")
 def theorem_1_4_1() -> Cases:
     for n, k in sizes(20):
         yield equal(Fraction(fibonacci(k, n + k + 1), 2**n), line(k, n), n=n, k=k)
 
 
-@claim(
-    "remark-1.4.1",
-    "The number of working states is f(n + k + 1).",
-    "all k ≤ n ≤ 10, by listing the states",
-)
+@claim("remark-1.4.1")
 def remark_1_4_1() -> Cases:
     for n, k in sizes(10):
         yield equal(fibonacci(k, n + k + 1), system(k, n)(states(n)).sum(), n=n, k=k)
 
 
-@claim("theorem-1.4.2", "Structural importance is symmetric about the middle of the line.", ALL)
+@claim("theorem-1.4.2")
 def theorem_1_4_2() -> Cases:
     for n, k, i in _positions():
         yield equal(structural(k, n)[n - i + 1], structural(k, n)[i], n=n, k=k, i=i)
 
 
-@claim("theorem-1.4.3", "I(i) = (2 f(i + k) f(n − i + k + 1) − f(n + k + 1)) / 2ⁿ⁻¹.", ALL)
+@claim("theorem-1.4.3")
 def theorem_1_4_3() -> Cases:
     for n, k, i in _positions():
         yield equal(formulas.theorem_1_4_3(k, n, i), structural(k, n)[i], n=n, k=k, i=i)
 
 
-@claim(
-    "lemma-1.4.2",
-    "For i ≤ n − k, I(i) is a weighted sum of its values in the k next shorter lines.",
-    ALL,
-)
+@claim("lemma-1.4.2")
 def lemma_1_4_2() -> Cases:
     for n, k, i in _positions():
         if i <= n - k:
@@ -87,11 +72,7 @@ def lemma_1_4_2() -> Cases:
             yield equal(said, structural(k, n)[i], n=n, k=k, i=i)
 
 
-@claim(
-    "theorem-1.4.4",
-    "For k < n ≤ 2k, I(i) is i/2ᵏ up to i = n − k, and (n − k + 2)/2ᵏ from there to the middle.",
-    ALL,
-)
+@claim("theorem-1.4.4")
 def theorem_1_4_4() -> Cases:
     for n, k, i in _positions():
         if k < n <= 2 * k and i <= max(n - k, n // 2):
@@ -100,11 +81,7 @@ def theorem_1_4_4() -> Cases:
             )
 
 
-@claim(
-    "theorem-1.4.5",
-    "Two recursions for the difference I(i + s) − I(i), from shorter lines.",
-    "all k ≤ n ≤ 16, and every i and s for which the positions named exist",
-)
+@claim("theorem-1.4.5")
 def theorem_1_4_5() -> Cases:
     for n, k in sizes(16):
         for i, s in ((a, b - a) for a, b in combinations(range(1, n + 1), 2)):
@@ -127,12 +104,7 @@ def theorem_1_4_5() -> Cases:
                 )
 
 
-@claim(
-    "theorem-1.4.6",
-    "I(i + 1) > I(i) exactly when the ratio of Fibonacci numbers at i + k exceeds that "
-    "at n − i + k.",
-    ALL,
-)
+@claim("theorem-1.4.6")
 def theorem_1_4_6() -> Cases:
     for n, k, i in _positions():
         if i <= (n - 1) // 2:
@@ -162,14 +134,7 @@ def _chains(n: int, k: int) -> Iterator[tuple[int, Iterable[int]]]:
         yield from ((5, chain) for chain in chains)
 
 
-@claim(
-    "theorem-1.4.7",
-    "Five orderings of the structural importances, by the sizes of k and n.",
-    "all k ≤ n ≤ 26, and every comparison between positions that exist",
-    fault="Items 2 and 5 name positions past the middle of the line, where symmetry reverses "
-    "or ties them.",
-    repair="keep items 2 and 5 to positions up to (n + 1)/2.",
-)
+@claim("theorem-1.4.7")
 def theorem_1_4_7(repaired: bool) -> Cases:
     for n, k in sizes(26):
         value = structural(k, n)

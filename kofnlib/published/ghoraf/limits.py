@@ -15,10 +15,11 @@ import kofnlib as kn
 from kofnlib._checks import Array
 from kofnlib.published.ghoraf import formulas
 from kofnlib.published.ghoraf.exact import failure, system
+from kofnlib.published.register import Register
 from kofnlib.published.samples import HALF, sizes, vectors
-from kofnlib.review.claims import Case, Cases, Register, rising, write
+from kofnlib.review.cases import Case, Cases, rising, write
 
-claim = Register("ghoraf")
+claim = Register("ghoraf", __file__)
 SAME = "the error must shrink from n = 10³ to 10⁹, to below 0.01"
 UNEQUAL = "k ≤ 2; the error must shrink from n = 10³ to 10⁵, to below 0.01"
 WINDOWS = ((1, 1), (2, 2), (2, 3), (3, 3), (3, 5))
@@ -119,11 +120,7 @@ PART_2: dict[str, Any] = {
 }
 
 
-@claim(
-    "poisson-inequality",
-    "The unreliability is within (2k − 1)Pᵏ + (2k − 2)P of 1 − exp(−λ), for P the largest q.",
-    "all k ≤ n ≤ 10, with unequal q at two scales",
-)
+@claim("poisson-inequality")
 def poisson_inequality() -> Cases:
     for (n, k), scale in product(sizes(10), (1, 20)):
         for q in ([x / scale for x in vector] for vector in vectors(n)):
@@ -139,14 +136,7 @@ def poisson_inequality() -> Cases:
             )
 
 
-@claim(
-    "condition-b",
-    "The Weibull limit needs the remainders φᵢ(t) to vanish as t tends to infinity.",
-    f"F(t) = t + t exp(−t), and a Weibull line; {UNEQUAL}",
-    fault="The limit depends on F near 0 only.",
-    repair="they must vanish as t tends to 0, as section 2.6.2 prints it.",
-    slip=True,
-)
+@claim("condition-b")
 def condition_b(repaired: bool) -> Cases:
     weibull, *_, doubled = LINES
     yield from (
@@ -156,32 +146,17 @@ def condition_b(repaired: bool) -> Cases:
     )
 
 
-@claim(
-    "theorem-1.5.1",
-    "With a common exponent α, the scaled lifetime tends to a Weibull law of shape kα; if each "
-    "run holds a larger exponent, the limit is 0.",
-    UNEQUAL,
-    **PART_2,
-)
+@claim("theorem-1.5.1")
 def theorem_1_5_1(repaired: bool) -> Cases:
     return _both_parts((1,), repaired)
 
 
-@claim(
-    "example-1.5.1",
-    "Theorem 1.5.1 covers Weibull components, or Weibull and gamma in turn (Example 1.5.2).",
-    UNEQUAL,
-)
+@claim("example-1.5.1")
 def example_1_5_1() -> Cases:
     return _equal_exponents(list(LINES)[:2], [1])
 
 
-@claim(
-    "remark-1.5.1",
-    "Closing the line adds at most the k − 1 new runs to the unreliability, so the limit "
-    "is the same.",
-    f"all k ≤ n ≤ 9 exactly; then {UNEQUAL}",
-)
+@claim("remark-1.5.1")
 def remark_1_5_1() -> Cases:
     for n, k in sizes(9):
         for p in vectors(n):
@@ -192,16 +167,7 @@ def remark_1_5_1() -> Cases:
     yield from _equal_exponents(list(LINES)[:1], [1], circular=True)
 
 
-@claim(
-    "theorem-1.5.2",
-    "The unreliability of the k-within-m system lies between (⌊n/ml⌋ − 1) ml A/W and "
-    "(n − m + 1) B.",
-    "all k ≤ m ≤ 4, n ≤ 10 and n = 200, l ≤ 3, at three exact values of F",
-    fault="The upper bound misses failures that begin inside the last window. The lower bound adds "
-    "up blocks as if they excluded each other, and passes 1 on a long line.",
-    repair="add P(k failures among the last m − 1) to the upper bound; use every second block, "
-    "which gives the lower bound 1 − (1 − ml A/W)^⌊n/2ml⌋.",
-)
+@claim("theorem-1.5.2")
 def theorem_1_5_2(repaired: bool) -> Cases:
     for n, (m, k), f in product(
         (*range(1, 11), 200), sizes(4), (HALF, Fraction(1, 10), Fraction(1, 100))
@@ -212,14 +178,7 @@ def theorem_1_5_2(repaired: bool) -> Cases:
             yield rising(lower, exact, upper, n=n, m=m, k=k, F=f, l=blocks)
 
 
-@claim(
-    "theorem-1.5.3",
-    "If n Fᵏ(at) tends to Δ ≤ 1, the scaled distribution function tends to C(m − 1, k − 1) Δ.",
-    f"five windows, three laws, two times; {SAME}",
-    fault="That is the mean number of clumps of failures, not the probability of one. It "
-    "can exceed 1.",
-    repair="the limit is 1 − exp(−C(m − 1, k − 1) Δ).",
-)
+@claim("theorem-1.5.3")
 def theorem_1_5_3(repaired: bool) -> Cases:
     return _identical(
         lambda mean, _, clump, r: poisson(clump * mean) if repaired else clump * mean, WINDOWS
@@ -230,25 +189,12 @@ def _weibull_limit(windows: Iterable[tuple[int, int]], runs: Iterable[int] = (1,
     return _identical(lambda mean, _, clump, r: poisson(clump * mean, r), windows, runs)
 
 
-@claim(
-    "theorem-1.5.4",
-    "The limit law is 1 − exp(−C(m − 1, k − 1) t^α).",
-    f"five windows, three laws, two times; {SAME}",
-    remark=SCALE,
-)
+@claim("theorem-1.5.4")
 def theorem_1_5_4() -> Cases:
     return _weibull_limit(WINDOWS)
 
 
-@claim(
-    "remark-1.5.2",
-    "Whatever the components' law, the system's lifetime tends to a Weibull law.",
-    "k = 2; the Weibull shape that fits the first and last deciles must settle to 5 % from n "
-    "= 10⁶ to 10⁹",
-    fault="For F(t) = exp(−1/t), flatter at 0 than any power, the fitted shape grows "
-    "without bound.",
-    repair="F must behave like a power of t near 0.",
-)
+@claim("remark-1.5.2")
 def remark_1_5_2(repaired: bool) -> Cases:
     laws = {name: f for name, (f, _) in LAWS.items()} | (
         {} if repaired else {"exp(−1/t)": lambda t: exp(-1 / t)}
@@ -267,12 +213,7 @@ def remark_1_5_2(repaired: bool) -> Cases:
         )
 
 
-@claim(
-    "corollary-1.5.1",
-    "For consecutive-k-out-of-n:F the limit law is 1 − exp(−t^α).",
-    f"k ≤ 3, three laws, two times; {SAME}",
-    remark=SCALE,
-)
+@claim("corollary-1.5.1")
 def corollary_1_5_1() -> Cases:
     return _weibull_limit([(1, 1), (2, 2), (3, 3)])
 
@@ -314,43 +255,22 @@ GAMMA: dict[str, Any] = {
 }
 
 
-@claim(
-    "remark-1.5.3", "For F(t) close to (λt)^β, the scale is n^(−1/kβ)/λ.", f"k ≤ 2, β = 2; {SAME}"
-)
+@claim("remark-1.5.3")
 def remark_1_5_3() -> Cases:
     return _weibull_scale([1])
 
 
-@claim(
-    "gamma-scale",
-    "For gamma components the scale is (Γ(β + 1) / n)^(1/kβ) / μ.",
-    f"k ≤ 2, β = 2; {SAME}",
-    **GAMMA,
-)
+@claim("gamma-scale")
 def gamma_scale(repaired: bool) -> Cases:
     return _gamma_scale([1], repaired)
 
 
-@claim(
-    "third-scale",
-    "In the third numerical example the scale is n^(−kβ)/λ.",
-    f"k ≤ 2, β = 2; {SAME}",
-    fault="The exponent is upside down.",
-    repair="the scale is n^(−1/kβ)/λ, as in the first example.",
-    slip=True,
-)
+@claim("third-scale")
 def third_scale(repaired: bool) -> Cases:
     return _weibull_scale([1], root=repaired)
 
 
-@claim(
-    "theorem-2.6.1",
-    "If n Fᵏ(at) tends to δ, the limit is the probability that a Poisson count of mean "
-    "δ^α reaches r.",
-    f"k ≤ 3, r ≤ 3, three laws, two times, with α = kβ as elsewhere in the section; {SAME}",
-    fault="δ is already the mean number of runs; the power α is applied twice.",
-    repair="the mean is δ.",
-)
+@claim("theorem-2.6.1")
 def theorem_2_6_1(repaired: bool) -> Cases:
     return _identical(
         lambda mean, alpha, _, r: poisson(mean ** (1 if repaired else alpha), r),
@@ -359,60 +279,31 @@ def theorem_2_6_1(repaired: bool) -> Cases:
     )
 
 
-@claim(
-    "theorem-2.6.2",
-    "The limit is the probability that a Poisson count of mean t^α reaches r.",
-    f"k ≤ 3, r ≤ 3, three laws, two times; {SAME}",
-    remark=SCALE,
-)
+@claim("theorem-2.6.2")
 def theorem_2_6_2() -> Cases:
     return _weibull_limit([(1, 1), (2, 2), (3, 3)], (1, 2, 3))
 
 
-@claim(
-    "remark-2.6.1",
-    "With r = 1 the limit is Weibull; for Weibull components the scale is n^(−1/kα)/λ.",
-    f"k ≤ 2, r ≤ 3; {SAME}",
-)
+@claim("remark-2.6.1")
 def remark_2_6_1() -> Cases:
     return _weibull_scale((1, 2, 3))
 
 
-@claim(
-    "example-2.6.1",
-    "Gamma components have the Poisson limit at the scale (Γ(β + 1) / n)^(1/kβ) / μ.",
-    f"k ≤ 2, r ≤ 2, β = 2; {SAME}",
-    **GAMMA,
-)
+@claim("example-2.6.1")
 def example_2_6_1(repaired: bool) -> Cases:
     return _gamma_scale((1, 2), repaired)
 
 
-@claim(
-    "theorem-2.6.3",
-    "With a common exponent α, unequal components have the Poisson limit of mean (λt)^kα; if each "
-    "run holds a larger exponent, the limit is 0.",
-    f"r ≤ 2, {UNEQUAL}",
-    **PART_2,
-)
+@claim("theorem-2.6.3")
 def theorem_2_6_3(repaired: bool) -> Cases:
     return _both_parts((1, 2), repaired)
 
 
-@claim(
-    "corollary-2.6.1",
-    "Theorem 2.6.3 for r = 1, which is Theorem 1.5.1 in both its parts.",
-    UNEQUAL,
-    **PART_2,
-)
+@claim("corollary-2.6.1")
 def corollary_2_6_1(repaired: bool) -> Cases:
     return _both_parts((1,), repaired)
 
 
-@claim(
-    "example-2.6.2",
-    "Theorem 2.6.3 covers Weibull components, or Weibull and gamma in turn (Example 2.6.3).",
-    f"r = 2, {UNEQUAL}",
-)
+@claim("example-2.6.2")
 def example_2_6_2() -> Cases:
     return _equal_exponents(list(LINES)[:2], [2])

@@ -9,10 +9,11 @@ from kofnlib.published.ghoraf import r_formulas
 from kofnlib.published.ghoraf.exact import failure, line, structural, triples
 from kofnlib.published.ghoraf.formulas import fibonacci
 from kofnlib.published.ghoraf.r_formulas import g
+from kofnlib.published.register import Register
 from kofnlib.published.samples import HALF, pinned
-from kofnlib.review.claims import Cases, Register, equal, rising
+from kofnlib.review.cases import Cases, equal, rising
 
-claim = Register("ghoraf")
+claim = Register("ghoraf", __file__)
 ALL = "every n ≤ 16, k, r and stated position, in exact fractions"
 TWO = "r = 2, every 2k < n ≤ 16 and stated position, in exact fractions"
 
@@ -34,9 +35,7 @@ def _across(k: int, r: int, n: int, i: int, most: int) -> Any:
     )
 
 
-@claim(
-    "lemma-2.5.1", "I(i) = 2 (F − F(1ᵢ)).", "every n ≤ 10, k, r and position, in exact fractions"
-)
+@claim("lemma-2.5.1")
 def lemma_2_5_1() -> Cases:
     for n, k, r, i, exact in _positions(10):
         yield equal(
@@ -49,22 +48,20 @@ def lemma_2_5_1() -> Cases:
         )
 
 
-@claim("lemma-2.5.2", "Structural importance is symmetric about the middle of the line.", ALL)
+@claim("lemma-2.5.2")
 def lemma_2_5_2() -> Cases:
     for n, k, r, i, exact in _positions():
         yield equal(structural(k, n, r)[n - i + 1], exact, n=n, k=k, r=r, i=i)
 
 
-@claim("theorem-2.5.1", "For i ≤ k, I(i) = 2 (F(n) − F(n − i)).", ALL)
+@claim("theorem-2.5.1")
 def theorem_2_5_1() -> Cases:
     for n, k, r, i, exact in _positions():
         if i <= k:
             yield equal(2 * (_f(k, r, n) - _f(k, r, n - i)), exact, n=n, k=k, r=r, i=i)
 
 
-@claim(
-    "theorem-2.5.2", "For k < i ≤ rk, I(i) follows from the number of runs on each side of i.", ALL
-)
+@claim("theorem-2.5.2")
 def theorem_2_5_2() -> Cases:
     for n, k, r, i, exact in _positions():
         if k < i <= r * k:
@@ -74,14 +71,7 @@ def theorem_2_5_2() -> Cases:
             yield equal(2 * said, exact, n=n, k=k, r=r, i=i)
 
 
-@claim(
-    "theorem-2.5.3",
-    "For i > rk, up to the middle, Theorem 2.5.2 gains the term + 2 F(i − 1).",
-    ALL,
-    fault="The sign is wrong: the last line of the thesis's own proof leads to a minus.",
-    repair="subtract 2 F(i − 1).",
-    slip=True,
-)
+@claim("theorem-2.5.3")
 def theorem_2_5_3(repaired: bool) -> Cases:
     for n, k, r, i, exact in _positions():
         if r * k < i <= (n + 2) // 2:
@@ -91,7 +81,7 @@ def theorem_2_5_3(repaired: bool) -> Cases:
             )
 
 
-@claim("corollary-2.5.1", "For r = 1, I(i) = 2 (R(i − 1) R(n − i) − R(n)).", ALL)
+@claim("corollary-2.5.1")
 def corollary_2_5_1() -> Cases:
     for n, k, r, i, exact in _positions():
         if r == 1:
@@ -104,7 +94,7 @@ def corollary_2_5_1() -> Cases:
             )
 
 
-@claim("proposition-2.5.1", "If k = 1 or n = rk, all components are equally important.", ALL)
+@claim("proposition-2.5.1")
 def proposition_2_5_1() -> Cases:
     for n, k, r, i, exact in _positions():
         if k == 1 or n == r * k:
@@ -117,14 +107,7 @@ def _strictly(n: int, k: int, r: int, chain: Any) -> Cases:
         yield rising(value[a], value[b], strictly=True, n=n, k=k, r=r, positions=(a, b))
 
 
-@claim(
-    "proposition-2.5.2",
-    "For n > rk, importance rises strictly from position 1 to k, and from position n "
-    "back to n − k.",
-    ALL,
-    fault="The second chain is one position too long, and on a short line both level off early.",
-    repair="each chain covers min(k, n − rk + 1) positions.",
-)
+@claim("proposition-2.5.2")
 def proposition_2_5_2(repaired: bool) -> Cases:
     for n, k, r in triples(16):
         if n > r * k:
@@ -139,13 +122,7 @@ ONLY_COUNTS: dict[str, Any] = {
 }
 
 
-@claim(
-    "proposition-2.5.3",
-    "For n = rk + 1, positions 1, k + 1, … tie, strictly below position 2, which ties with "
-    "all the others.",
-    ALL,
-    **ONLY_COUNTS,
-)
+@claim("proposition-2.5.3")
 def proposition_2_5_3(repaired: bool) -> Cases:
     for n, k, r, i, exact in _positions():
         if n == r * k + 1 > i and (k > 1 or not repaired):
@@ -153,15 +130,7 @@ def proposition_2_5_3(repaired: bool) -> Cases:
             yield from _strictly(n, k, r, [i, 2] if (i - 1) % k == 0 else [])
 
 
-@claim(
-    "proposition-2.5.4",
-    "For n < (r + 1)k, positions k, 2k, …, rk tie, strictly above all the others.",
-    ALL,
-    fault="Every position that belongs to all cuts shares the top value, and there are usually "
-    "more than r.",
-    repair="the top is shared by positions n − (r − j)k + 1 to (j + 1)k for j < r, and the "
-    "others are strictly below.",
-)
+@claim("proposition-2.5.4")
 def proposition_2_5_4(repaired: bool) -> Cases:
     for n, k, r, i, exact in _positions():
         if n < (r + 1) * k:
@@ -171,36 +140,20 @@ def proposition_2_5_4(repaired: bool) -> Cases:
                 yield from _strictly(n, k, r, [i, k])
 
 
-@claim(
-    "proposition-2.5.5",
-    "For n = (r + 1)k, importance falls strictly along positions k, 2k, …, n.",
-    ALL,
-    **ONLY_COUNTS,
-)
+@claim("proposition-2.5.5")
 def proposition_2_5_5(repaired: bool) -> Cases:
     for n, k, r in triples(16):
         if n == (r + 1) * k and (k > 1 or not repaired):
             yield from _strictly(n, k, r, range(n, 0, -k))
 
 
-@claim(
-    "remark-2.5.1",
-    "Positions k and n − k + 1 are the most important, and the two ends the least.",
-    "every n ≤ 20, k and r, in exact fractions",
-)
+@claim("remark-2.5.1")
 def remark_2_5_1() -> Cases:
     for n, k, r, i, exact in _positions(20):
         yield rising(structural(k, n, r)[1], exact, structural(k, n, r)[k], n=n, k=k, r=r, i=i)
 
 
-@claim(
-    "lemma-2.5.3",
-    "For 1 ≤ i ≤ n − k, f(n) = 2ⁱ f(n − i) − Σ 2ʲ f(n − j − k − 1), over j < i.",
-    "k ≤ 6, n ≤ 20",
-    fault="At i = n − k it uses the two-term recurrence at k + 1, one step before it "
-    "starts to hold.",
-    repair="it needs i < n − k.",
-)
+@claim("lemma-2.5.3")
 def lemma_2_5_3(repaired: bool) -> Cases:
     for n, k in product(range(2, 21), range(1, 7)):
         for i in range(1, n - k + (not repaired)):
@@ -210,7 +163,7 @@ def lemma_2_5_3(repaired: bool) -> Cases:
             yield equal(said, fibonacci(k, n), n=n, k=k, i=i)
 
 
-@claim("theorem-2.5.4", "For r = 2 and p = 1/2, F(n) = g(n − k + 1) / 2ⁿ.", "k ≤ 8, n ≤ 20")
+@claim("theorem-2.5.4")
 def theorem_2_5_4() -> Cases:
     for n, k in product(range(21), range(1, 9)):
         yield equal(Fraction(g(k, n - k + 1), 2**n), _f(k, 2, n), n=n, k=k)
@@ -229,30 +182,17 @@ def _two_runs(repaired: bool, reach: int) -> Cases:
             yield equal(r_formulas.theorem_2_5_5(k, n, i, repaired), exact, n=n, k=k, i=i)
 
 
-@claim("theorem-2.5.5", "For r = 2, I(i) in terms of the sequences f and g.", TWO, **ONE_EACH)
+@claim("theorem-2.5.5")
 def theorem_2_5_5(repaired: bool) -> Cases:
     return _two_runs(repaired, 16)
 
 
-@claim(
-    "corollary-2.5.2",
-    "Simpler forms of Theorem 2.5.5, for i ≤ k and for k < i ≤ 2k.",
-    TWO,
-    **ONE_EACH,
-)
+@claim("corollary-2.5.2")
 def corollary_2_5_2(repaired: bool) -> Cases:
     return _two_runs(repaired, 2)
 
 
-@claim(
-    "remark-2.5.2",
-    "For r = 2, 2ⁿ I(1) is 2ⁿ⁻²ᵏ⁻² times the total importance of a line of n − 2k − 1 with r = "
-    "1, plus (n − 2k + 4) f(n − k).",
-    TWO,
-    fault="The right side is too large by f(n − k).",
-    repair="the last factor is n − 2k + 3.",
-    slip=True,
-)
+@claim("remark-2.5.2")
 def remark_2_5_2(repaired: bool) -> Cases:
     for n, k, r in triples(16):
         if r == 2 and n > 2 * k:

@@ -6,7 +6,6 @@ from typing import Any
 
 import kofnlib as kn
 from kofnlib.published.ghoraf.exact import line, structural, system
-from kofnlib.published.ghoraf.formulas import l3_u3
 from kofnlib.review.tables import Table
 
 TIMES = (0.5, 1, 1.5, 2, 2.5, 3, 3.5)
@@ -15,7 +14,7 @@ TIMES = (0.5, 1, 1.5, 2, 2.5, 3, 3.5)
 def _bounds(n: Fraction, k: Fraction, q: Fraction) -> list[Any]:
     s = system(int(k), int(n))
     (l1, u1), (l2, u2) = kn.bounds.fu(s, q=q), kn.bounds.stein_chen(s, q=q, clip=False)
-    l3, u3 = l3_u3(int(k), int(n), q)
+    l3, u3 = kn.bounds.clumps(s, q=q, clip=False)
     return [l2, l3, l1, u1, u3, u2]
 
 
@@ -48,7 +47,7 @@ def _importance(i: Fraction) -> list[Fraction]:
 TABLES = [
     Table(
         "ghoraf-table-bounds",
-        "Three pairs of bounds on consecutive-k-out-of-n:F, from the formulas as printed",
+        "Three pairs of bounds on consecutive-k-out-of-n:F",
         ("n", "k", "q"),
         {name: name for name in ("l2", "l3", "l1", "u1", "u3", "u2")},
         _bounds,

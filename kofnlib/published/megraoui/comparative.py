@@ -12,21 +12,18 @@ import numpy as np
 
 import kofnlib as kn
 from kofnlib.published.megraoui import formulas
+from kofnlib.published.register import Register
 from kofnlib.published.samples import LEVELS, laws, sizes, states, vectors, with_each
-from kofnlib.review.claims import Cases, Register, equal, rising
+from kofnlib.review.cases import Cases, equal, rising
 
-claim = Register("megraoui")
+claim = Register("megraoui", __file__)
 MULTISTATE = "components with levels 0 to 2, every threshold, by exact enumeration"
 PROGRAM = "against the program (3.17), at six reliabilities, to 1e-8"
 SOLVER = 1e-8
 LAYOUTS = {"any": "", "linear": "L:", "circular": "C:"}
 
 
-@claim(
-    "formula-3.3",
-    "For independent components, R sums φ(x) times the probability of x.",
-    "all coherent systems of order up to 4",
-)
+@claim("formula-3.3")
 def formula_3_3() -> Cases:
     for s, p in with_each(vectors):
         chances = np.where(states(s.n), p, 1 - np.array(p)).prod(axis=1)
@@ -50,11 +47,7 @@ def _multistate(identical: bool) -> Iterator[tuple[int, int, Any, Fraction]]:
             yield n, k, chances, Fraction(int(mass @ (system >= threshold)), 10**n)
 
 
-@claim(
-    "theorem-16",
-    "For 2k ≥ n, P(level ≥ l) is a sum over runs of k less a sum over runs of k + 1.",
-    f"n ≤ 5, {MULTISTATE}",
-)
+@claim("theorem-16")
 def theorem_16() -> Cases:
     for n, k, chances, exact in _multistate(identical=False):
         if 2 * k >= n:
@@ -63,11 +56,7 @@ def theorem_16() -> Cases:
             )
 
 
-@claim(
-    "corollary-2",
-    "For identical components that is (n − k + 1) aᵏ − (n − k) aᵏ⁺¹.",
-    f"2k ≥ n, n ≤ 5, {MULTISTATE}",
-)
+@claim("corollary-2")
 def corollary_2() -> Cases:
     for n, k, chances, exact in _multistate(identical=True):
         if 2 * k >= n:
@@ -75,26 +64,14 @@ def corollary_2() -> Cases:
             yield equal((n - k + 1) * a**k - (n - k) * a ** (k + 1), exact, n=n, k=k, a=a)
 
 
-@claim(
-    "corollary-3",
-    "For k = n, the chance of a level is the product of the components' chances.",
-    f"n ≤ 5, {MULTISTATE}",
-)
+@claim("corollary-3")
 def corollary_3() -> Cases:
     for n, k, chances, exact in _multistate(identical=False):
         if k == n:
             yield equal(prod(map(sum, chances)), exact, chances=chances)
 
 
-@claim(
-    "formula-3.8",
-    "R is the alternating sum of the Sⱼ, which run over paths i₁ ≤ … ≤ iⱼ, and its partial sums "
-    "enclose R as in (3.9) and (3.10). The same indices return in (3.26).",
-    "all coherent systems of order up to 3, under 13 joint laws",
-    fault="With ≤ between the indices, a path is paired with itself.",
-    repair="sum over i₁ < … < iⱼ.",
-    slip=True,
-)
+@claim("formula-3.8")
 def formula_3_8(repaired: bool) -> Cases:
     choose: Any = combinations if repaired else combinations_with_replacement
     for s, law in with_each(laws, 3):
@@ -108,18 +85,7 @@ def formula_3_8(repaired: bool) -> Cases:
             yield rising(*((exact, total) if j % 2 else (total, exact)), system=s, law=law)
 
 
-@claim(
-    "theorem-17",
-    "The multi-state reliability is at most S, the sum over the runs, and at least a fraction of "
-    "S plus (n − k + 1) xᵏ: (3.11), and (3.12) for identical components.",
-    f"all k ≤ n ≤ 5, identical and unequal {MULTISTATE}",
-    fault="As our copy lays it out, the lower bound exceeds the upper bound.",
-    repair="the last term, and the ratio to the power k, belong in the denominator; the bound is "
-    "then the Chung-Erdős inequality.",
-    remark="Our copy does not define F̄ and q̄. We take the largest and the smallest "
-    "chance of a level.",
-    slip=True,
-)
+@claim("theorem-17")
 def theorem_17(repaired: bool) -> Cases:
     for identical in (True, False):
         for n, k, chances, exact in _multistate(identical):
@@ -127,14 +93,7 @@ def theorem_17(repaired: bool) -> Cases:
             yield rising(lower, exact, upper, n=n, k=k, p=list(map(sum, chances)))
 
 
-@claim(
-    "table-3.1",
-    "Closed forms for the k-out-of-n:F system and its linear and circular consecutive forms.",
-    "all k ≤ n ≤ 9, at six reliabilities",
-    fault="The second sums stop at k − 1, which drops terms on a long line, and the circular one "
-    "has the wrong sign.",
-    repair="let both second sums run to n, and subtract the circular one.",
-)
+@claim("table-3.1")
 def table_3_1(repaired: bool) -> Cases:
     for (n, k), (layout, prefix), p in product(sizes(9), LAYOUTS.items(), LEVELS):
         exact = formulas.named_system(f"{prefix}{k}/{n}:F").reliability(p)
@@ -143,11 +102,7 @@ def table_3_1(repaired: bool) -> Cases:
         )
 
 
-@claim(
-    "remark-12",
-    "For independent components known within intervals, the extremes of R are at the ends.",
-    "all coherent systems of order up to 4, at every corner and the centre of a box",
-)
+@claim("remark-12")
 def remark_12() -> Cases:
     for s, high in with_each(vectors):
         low = np.array(high) / 2
@@ -160,12 +115,7 @@ def remark_12() -> Cases:
         )
 
 
-@claim(
-    "remark-13",
-    "The three F systems are series at k = 1 and parallel at k = n; the line is at least as "
-    "reliable as the circle, and the circle as k-out-of-n.",
-    "all k ≤ n ≤ 7, at six reliabilities",
-)
+@claim("remark-13")
 def remark_13() -> Cases:
     for (n, k), p in product(sizes(7), LEVELS):
         chain = [
@@ -183,26 +133,14 @@ def _sharp(name: str, p: Fraction) -> kn.bounds.Bounds:
     return kn.bounds.sharp(kn.from_paths(formulas.named_system(name).minimal_paths()), p)
 
 
-@claim(
-    "formula-3.20",
-    "Under unknown dependence, k-out-of-n:F has max(0, (n − k + 1)p + k − n) ≤ R ≤ min(1, kp).",
-    f"all k ≤ n ≤ 4, {PROGRAM}",
-    remark="The bounds (3.20) and (3.21) are valid, but not sharp: see the next entry.",
-)
+@claim("formula-3.20")
 def formula_3_20() -> Cases:
     for (n, k), p in product(sizes(4), LEVELS):
         lower, upper = formulas.unknown_dependence(f"{k}/{n}:F", p, p)
         yield rising(lower, *_sharp(f"{k}/{n}:F", p), upper, within=SOLVER, n=n, k=k, p=p)
 
 
-@claim(
-    "formula-3.20-sharpness",
-    "The two bounds of (3.20) and (3.21) are the extremes of the program (3.17).",
-    f"all k ≤ n ≤ 4, {PROGRAM}",
-    fault="They look at one path and one cut, so they are attained only for series and "
-    "parallel systems.",
-    repair="the extremes are max(0, 1 − nq/k) and min(1, np/(n − k + 1)).",
-)
+@claim("formula-3.20-sharpness")
 def formula_3_20_sharpness(repaired: bool) -> Cases:
     for (n, k), p in product(sizes(4), LEVELS):
         said = formulas.unknown_dependence(f"{k}/{n}:F", p, p)
@@ -222,15 +160,11 @@ def _proposition(name: str) -> Cases:
             yield equal(printed, exact, SOLVER, p=p)
 
 
-@claim(
-    "proposition-1",
-    "Under unknown dependence, linear 2-out-of-3:F ranges from p to min(1, 2p).",
-    PROGRAM,
-)
+@claim("proposition-1")
 def proposition_1() -> Cases:
     return _proposition("L:2/3:F")
 
 
-@claim("proposition-2", "Circular 2-out-of-4:F ranges from max(0, 2p − 1) to min(1, 2p).", PROGRAM)
+@claim("proposition-2")
 def proposition_2() -> Cases:
     return _proposition("C:2/4:F")

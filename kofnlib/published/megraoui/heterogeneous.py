@@ -10,21 +10,18 @@ import numpy as np
 import kofnlib as kn
 from kofnlib._checks import Array
 from kofnlib.published.megraoui.formulas import survival
+from kofnlib.published.register import Register
 from kofnlib.published.samples import laws, states, systems, vectors, with_each
-from kofnlib.review.claims import Cases, Register, equal, rising, true
+from kofnlib.review.cases import Cases, equal, rising, true
 
-claim = Register("megraoui")
+claim = Register("megraoui", __file__)
 LAWS = "all coherent systems of order up to 4, under 13 joint laws with any dependence"
 COPULAS = (kn.Independence(), kn.Comonotone(), kn.Clayton(1.0))
 ROUNDING = 1e-9
 TIMES = (0.01, 0.1, 0.5, 1, 2, 5)
 
 
-@claim(
-    "remark-14",
-    "The minimal paths or cuts are those that contain no other.",
-    "all coherent systems of order up to 4",
-)
+@claim("remark-14")
 def remark_14() -> Cases:
     for s in systems():
         for side, listed in ((1, s.minimal_paths()), (0, s.minimal_cuts())):
@@ -32,12 +29,7 @@ def remark_14() -> Cases:
             yield equal({a for a in sets if not any(b < a for b in sets)}, set(listed), system=s)
 
 
-@claim(
-    "lemma-5",
-    "A set of components survives with the survival copula taken at 1 outside the set, so R is a "
-    "function Q of the marginals, with Q(0) = 0 and Q(1) = 1.",
-    "all coherent systems of order 2 and 3, under three copulas, to 1e-9",
-)
+@claim("lemma-5")
 def lemma_5() -> Cases:
     for s, copula in product(systems(3, 2), COPULAS):
         for p in ([0.0] * s.n, [1.0] * s.n, np.array(vectors(s.n)[1], dtype=float)):
@@ -50,13 +42,7 @@ def lemma_5() -> Cases:
             )
 
 
-@claim(
-    "remark-15",
-    "For independent components, Q is strictly increasing on the closed cube [0, 1]ⁿ.",
-    "all coherent systems of order up to 3, on a grid in quarters",
-    fault="On a face of the cube one component can make another irrelevant.",
-    repair="it is strictly increasing inside the cube, as Theorem 9 says.",
-)
+@claim("remark-15")
 def remark_15(repaired: bool) -> Cases:
     grid = [Fraction(i, 4) for i in (range(1, 4) if repaired else range(5))]
     for s in systems(3):
@@ -65,24 +51,14 @@ def remark_15(repaired: bool) -> Cases:
             yield rising(0, min(slopes), strictly=True, system=s, p=p, quantity="least slope")
 
 
-@claim(
-    "lemma-6",
-    "The mean of the components' reliabilities is that of the order statistics.",
-    "13 joint laws for each n up to 5",
-)
+@claim("lemma-6")
 def lemma_6() -> Cases:
     for law in (law for n in range(1, 6) for law in laws(n)):
         ordered = (law.reliability(kn.k_out_of_n(k, law.n, kind="G")) for k in range(1, law.n + 1))
         yield equal(sum(ordered), sum(law.p), law=law)
 
 
-@claim(
-    "lemma-7",
-    "Over all lifetimes and times, R/G₁ takes the same values as H(x) = Q(x)/mean(x) on the cube.",
-    "all coherent systems of order 2 and 3, two copulas, each point of a grid reached by "
-    "uniform lifetimes",
-    remark="Our copy prints commas for the sum in the denominator of (3.28).",
-)
+@claim("lemma-7")
 def lemma_7() -> Cases:
     from scipy import stats
 
@@ -97,12 +73,7 @@ def lemma_7() -> Cases:
             )
 
 
-@claim(
-    "lemma-8",
-    "A system is at most as reliable as |P₁|-out-of-n:G, and at least as reliable as the one that "
-    "stops at the j-th failure, for j up to |C₁|.",
-    LAWS,
-)
+@claim("lemma-8")
 def lemma_8() -> Cases:
     for s, law in with_each(laws):
         upper = law.reliability(kn.k_out_of_n(len(s.minimal_paths()[0]), s.n, kind="G"))
@@ -116,25 +87,14 @@ def lemma_8() -> Cases:
             )
 
 
-@claim(
-    "theorem-18",
-    "c G₁ ≤ R ≤ n G₁/|P₁| under any dependence, with c = 1 for a parallel system and 0 otherwise.",
-    LAWS,
-)
+@claim("theorem-18")
 def theorem_18() -> Cases:
     for s, law in with_each(laws):
         lower, upper = kn.bounds.miziula_g1(s, law.p)
         yield rising(lower, law.reliability(s), upper, system=s, law=law)
 
 
-@claim(
-    "theorem-19",
-    "For components ordered from best to worst, sup H is n/k if {1, …, k} is a smallest path, and "
-    "otherwise lies between n/l and min(n − l + 1, n/k).",
-    "every labelling of the coherent systems of order up to 4, two copulas, on a grid, to 1e-9",
-    remark="The definition of l is cut short in our copy. We take the least l for which {1, …, "
-    "l} is a path.",
-)
+@claim("theorem-19")
 def theorem_19() -> Cases:
     for s, copula in product(systems(), COPULAS[:2]):
         n, k = s.n, len(s.minimal_paths()[0])
@@ -146,9 +106,7 @@ def theorem_19() -> Cases:
             yield rising(n / first, top, upper, within=ROUNDING, system=s, order=order)
 
 
-@claim(
-    "theorem-20", "G₂ ≤ R ≤ r G₂ under any dependence, and some marginals attain each side.", LAWS
-)
+@claim("theorem-20")
 def theorem_20() -> Cases:
     for s, law in with_each(laws):
         total = sum(map(law.all_work, s.minimal_paths()))
@@ -161,12 +119,7 @@ def theorem_20() -> Cases:
         )
 
 
-@claim(
-    "lemma-9",
-    "A union of r events is bounded above by (3.36), with equality for r = 2, and below by the "
-    "Chung-Erdős ratio (3.37).",
-    "13 joint laws for each r from 2 to 5",
-)
+@claim("lemma-9")
 def lemma_9() -> Cases:
     for law in (law for r in range(2, 6) for law in laws(r)):
         events = range(1, law.n + 1)
@@ -179,11 +132,7 @@ def lemma_9() -> Cases:
         yield true(law.n > 2 or union == upper, law=law)
 
 
-@claim(
-    "lemma-10",
-    "R lies between the reliability of its best minimal path and of its worst minimal cut.",
-    LAWS,
-)
+@claim("lemma-10")
 def lemma_10() -> Cases:
     for s, law in with_each(laws):
         lower, upper = (
@@ -193,11 +142,7 @@ def lemma_10() -> Cases:
         yield rising(lower, law.reliability(s), upper, system=s, law=law)
 
 
-@claim(
-    "example-4",
-    "For max(X₁, min(X₂, X₃)), Q = x₁ + K(1, x₂, x₃) − K(x₁, x₂, x₃), and H lies between 0 and 3.",
-    "three copulas, on a grid, to 1e-9",
-)
+@claim("example-4")
 def example_4() -> Cases:
     s, x = kn.from_paths([{1}, {2, 3}]), np.array(list(product((0, 0.2, 0.7, 1), repeat=3)))[1:]
     for copula in COPULAS:
@@ -216,12 +161,7 @@ def _line(t: float) -> tuple[Any, Any, Any]:
     return left, right, kn.consecutive(2, 3, kind="G").reliability(p, copula=COPULAS[2])
 
 
-@claim(
-    "example-5",
-    "For consecutive-2-out-of-3:G with rates 1, 2, 3 under Clayton(1), R is at most half the sum "
-    "of the marginals, and between half the sum of the two paths and that sum.",
-    "six times from 0.01 to 5",
-)
+@claim("example-5")
 def example_5() -> Cases:
     for t in TIMES:
         left, right, exact = _line(t)
@@ -229,11 +169,7 @@ def example_5() -> Cases:
         yield rising((left + right) / 2, exact, left + right, t=t)
 
 
-@claim(
-    "example-6",
-    "In Example 5 the path {1, 2} is the better one, and (3.45) encloses R.",
-    "six times from 0.01 to 5",
-)
+@claim("example-6")
 def example_6() -> Cases:
     for t in TIMES:
         left, right, exact = _line(t)

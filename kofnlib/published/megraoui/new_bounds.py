@@ -11,10 +11,11 @@ import numpy as np
 
 import kofnlib as kn
 from kofnlib.published.megraoui import formulas
+from kofnlib.published.register import Register
 from kofnlib.published.samples import HALF, INSIDE, LEVELS, Law, laws, sizes, states, vectors
-from kofnlib.review.claims import Cases, Register, equal, rising
+from kofnlib.review.cases import Cases, equal, rising
 
-claim = Register("megraoui")
+claim = Register("megraoui", __file__)
 TIMES = [Fraction(t) for t in ("0.001", "0.01", "0.1", "0.5", "1", "2", "5", "10")]
 PROGRAM = "2k ≥ n, n ≤ 5, against the extremes over all admissible joint laws, to 1e-8"
 NEEDS_UPPER: dict[str, Any] = {
@@ -55,19 +56,7 @@ def _theorem(k: int, p: Any, clip: bool = False) -> Any:
     return kn.bounds.megraoui(kn.consecutive(k, len(p), kind="G"), p, clip=clip)
 
 
-claim.untested(
-    "remark-16",
-    "In practice, component lifetimes tend to be positively dependent.",
-    "It is a statement about applications: nothing to compute.",
-)
-
-
-@claim(
-    "formula-4.6",
-    "Eryilmaz's identity: R sums P(a run of k works) less P(a run of k + 1 works), which "
-    "(4.9) rewrites with unions of failures.",
-    "2k ≥ n, n ≤ 6, under 13 joint laws with any dependence",
-)
+@claim("formula-4.6")
 def formula_4_6() -> Cases:
     for n, k in _short(6):
         for law in laws(n):
@@ -80,22 +69,13 @@ def formula_4_6() -> Cases:
             )
 
 
-@claim(
-    "property-3",
-    "A union is at least as likely as its likeliest event, and at most the sum.",
-    "13 joint laws for each n up to 5",
-)
+@claim("property-3")
 def property_3() -> Cases:
     for law in (law for n in range(1, 6) for law in laws(n)):
         yield rising(max(law.p), law.one_works(range(1, law.n + 1)), min(sum(law.p), 1), law=law)
 
 
-@claim(
-    "theorem-21",
-    "Under Hypothesis 1 and 2k ≥ n, B_L ≤ R ≤ B_U for the linear G system.",
-    PROGRAM,
-    **NEEDS_UPPER,
-)
+@claim("theorem-21")
 def theorem_21(repaired: bool) -> Cases:
     return _under_hypothesis_1(_theorem, False, repaired)
 
@@ -115,14 +95,7 @@ def _positive_laws() -> Iterator[Law]:
         yield from (Law(3, weights) for weights in w)
 
 
-@claim(
-    "theorem-21-proof",
-    "A step toward B_U: one failure and a union of other failures are positively correlated.",
-    "all laws of three states with up to 8 equal atoms that have both orthant orders",
-    fault="The orthant orders speak of intersections, and do not carry over to a union.",
-    repair="bound the union by its likeliest event first; pairs are positively correlated, and "
-    "B_U follows.",
-)
+@claim("theorem-21-proof")
 def theorem_21_proof(repaired: bool) -> Cases:
     failed = 1 - states(3)
     union = failed[:, :2].any(axis=1)
@@ -132,38 +105,25 @@ def theorem_21_proof(repaired: bool) -> Cases:
         yield rising(said, law.mean(failed[:, 2] * union), law=law)
 
 
-@claim("corollary-4", "For a common F, the bounds are the polynomials (4.3).", PROGRAM, **INHERITED)
+@claim("corollary-4")
 def corollary_4(repaired: bool) -> Cases:
     return _under_hypothesis_1(
         lambda k, p: formulas.corollary_4(k, len(p), 1 - p[0]), True, repaired
     )
 
 
-@claim(
-    "remark-17",
-    "The bounds may be clipped to [0, 1], as in (4.4) and (4.5).",
-    PROGRAM,
-    **INHERITED,
-)
+@claim("remark-17")
 def remark_17(repaired: bool) -> Cases:
     return _under_hypothesis_1(lambda k, p: _theorem(k, p, clip=True), False, repaired)
 
 
-@claim(
-    "remark-18",
-    "For a common F, (4.1) and (4.2) reduce to (4.20) and (4.21).",
-    "2k ≥ n, n ≤ 10, at six reliabilities",
-)
+@claim("remark-18")
 def remark_18() -> Cases:
     for (n, k), p in product(_short(10), LEVELS):
         yield equal(formulas.corollary_4(k, n, 1 - p), tuple(_theorem(k, [p] * n)), n=n, k=k, p=p)
 
 
-@claim(
-    "formula-4.23",
-    "The closed form of consecutive-2-out-of-3:G with rates 1, 2, 3 under Clayton(1).",
-    "eight times from 0.001 to 10, in 60 digits against our integral, to a relative 1e-9",
-)
+@claim("formula-4.23")
 def formula_4_23() -> Cases:
     for t in TIMES:
         p = formulas.survival(t, (1, 2, 3))
@@ -171,11 +131,7 @@ def formula_4_23() -> Cases:
         yield equal(formulas.formula_4_23(*p), exact, 1e-9 * exact, t=t)
 
 
-@claim(
-    "formula-4.24",
-    "For 2-out-of-3:G the bounds are F₃ − 1 + p₁p₂ + p₂p₃ and 1 − F₂F₃.",
-    "eight times from 0.001 to 10",
-)
+@claim("formula-4.24")
 def formula_4_24() -> Cases:
     for t in TIMES:
         p = formulas.survival(t, (1, 2, 3))
@@ -186,12 +142,7 @@ def formula_4_24() -> Cases:
         )
 
 
-@claim(
-    "comparison-with-g1",
-    "In the systems of Tables 5 and 6, the new bounds are narrower than those from G₁.",
-    "both systems, at eight times from 0.001 to 10",
-    remark="The bounds from G₁ assume nothing about the dependence, so they cover more laws.",
-)
+@claim("comparison-with-g1")
 def comparison_with_g1() -> Cases:
     for n, t in product((3, 4), TIMES):
         p = formulas.survival(t, range(1, n + 1))
@@ -199,13 +150,7 @@ def comparison_with_g1() -> Cases:
         yield rising(lower, *_theorem(2, p, clip=True), upper, n=n, t=t)
 
 
-@claim(
-    "formula-4.25",
-    "The gap between the clipped bounds is (n − k + 1) − F − (n − k)F² − (n − k + 1)(1 − F)ᵏ.",
-    "2k ≥ n, n ≤ 8, at six reliabilities",
-    fault="Section 4.5 equates each clipped bound with its unclipped form.",
-    repair="the formula is the gap between the unclipped bounds.",
-)
+@claim("formula-4.25")
 def formula_4_25(repaired: bool) -> Cases:
     for (n, k), p in product(_short(8), LEVELS):
         (lower, upper), f = _theorem(k, [p] * n, clip=not repaired), 1 - p
@@ -214,14 +159,7 @@ def formula_4_25(repaired: bool) -> Cases:
         )
 
 
-@claim(
-    "effect-of-n-minus-k",
-    "The clipped bounds are closer together when n − k is smaller.",
-    "2k ≥ n, n ≤ 8, at six reliabilities, lowering n or raising k by one",
-    fault="Raising k at a fixed n can widen the gap for reliable components, as the first rows of "
-    "Tables 2 and 3 show.",
-    repair="it holds when n falls at a fixed k.",
-)
+@claim("effect-of-n-minus-k")
 def effect_of_n_minus_k(repaired: bool) -> Cases:
     def gap(k: int, n: int, p: Fraction) -> Any:
         lower, upper = _theorem(k, [p] * n, clip=True)

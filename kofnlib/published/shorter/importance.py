@@ -7,11 +7,12 @@ from math import comb, prod
 import numpy as np
 
 import kofnlib as kn
-from kofnlib.published.megraoui.structures import VECTORS, strictly_increasing
+from kofnlib.published.megraoui.structures import strictly_increasing
+from kofnlib.published.register import Register
 from kofnlib.published.samples import HALF, pinned, sizes, states, systems, vectors, with_each
-from kofnlib.review.claims import Cases, Register, equal, rising
+from kofnlib.review.cases import Cases, equal, rising
 
-claim = Register("importance")
+claim = Register("importance", __file__)
 
 
 def _critical(s: kn.System, i: int) -> np.ndarray:
@@ -20,11 +21,7 @@ def _critical(s: kn.System, i: int) -> np.ndarray:
     return np.asarray(s(states(s.n) | own) - s(states(s.n) & ~own))
 
 
-@claim(
-    "proposition-3.2.1",
-    "For independent components, the probability that i is critical equals ∂R/∂pᵢ.",
-    VECTORS,
-)
+@claim("proposition-3.2.1")
 def proposition_3_2_1() -> Cases:
     for s, p in with_each(vectors):
         chances = np.where(states(s.n), p, 1 - np.array(p)).prod(axis=1)
@@ -33,15 +30,7 @@ def proposition_3_2_1() -> Cases:
             yield equal(_critical(s, i) @ chances, slope, system=s, p=p, i=i + 1)
 
 
-@claim(
-    "remark-3.2.2",
-    "R is multilinear; at p = 1/2 the importance is the share of critical states; and inside the "
-    "cube it lies strictly between 0 and 1.",
-    VECTORS,
-    fault="A lone component always decides, so its importance is exactly 1.",
-    repair="the strict upper bound needs n ≥ 2.",
-    remark="We take the sum in item 2 over the states of the other components.",
-)
+@claim("remark-3.2.2")
 def remark_3_2_2(repaired: bool) -> Cases:
     for s, p in with_each(vectors):
         for i, value in enumerate(s.importance(p)):
@@ -54,12 +43,7 @@ def remark_3_2_2(repaired: bool) -> Cases:
                 yield rising(0, value, 1, strictly=True, system=s, p=p, i=i + 1)
 
 
-@claim(
-    "example-3.2.1",
-    "In k-out-of-n:G, R sums over sets of k or more working components, and the importance of i "
-    "over sets of exactly k − 1 others.",
-    "all k ≤ n ≤ 6, with identical and unequal exact reliabilities",
-)
+@claim("example-3.2.1")
 def example_3_2_1() -> Cases:
     def exactly(size: int, p: tuple[Fraction, ...]) -> Fraction:
         chosen = combinations(range(len(p)), size)
@@ -82,11 +66,7 @@ def example_3_2_1() -> Cases:
             )
 
 
-@claim(
-    "orderings",
-    "In parallel the most reliable component is the most important; in series, the least reliable.",
-    "n from 2 to 5, every increasing choice of reliabilities in sevenths",
-)
+@claim("orderings")
 def orderings() -> Cases:
     for n in range(2, 6):
         for p in combinations([Fraction(i, 7) for i in range(1, 7)], n):
@@ -94,23 +74,12 @@ def orderings() -> Cases:
             yield rising(*kn.series(n).importance(p)[::-1], strictly=True, p=p)
 
 
-@claim(
-    "theorem-3.2.1",
-    "Inside the unit cube, R increases strictly with each component's reliability.",
-    VECTORS,
-)
+@claim("theorem-3.2.1")
 def theorem_3_2_1() -> Cases:
     return strictly_increasing()
 
 
-@claim(
-    "theorem-3.2.2",
-    "Doubling each component in parallel is at least as good as doubling the system, with equality "
-    "only for a parallel system; in series it is the other way round.",
-    "all coherent systems of order up to 4, with pairs of exact vectors, corners included",
-    remark="We read equality as holding for all p and p′. At a corner of the cube any system "
-    "can give it.",
-)
+@claim("theorem-3.2.2")
 def theorem_3_2_2() -> Cases:
     for s in systems():
         pairs = np.array(list(product([*vectors(s.n), *states(s.n)[::5] * Fraction(1)], repeat=2)))

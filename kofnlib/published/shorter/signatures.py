@@ -10,11 +10,12 @@ import numpy as np
 
 import kofnlib as kn
 from kofnlib.published.folders import DATA
+from kofnlib.published.register import Register
 from kofnlib.published.samples import binomial, states, systems
 from kofnlib.review import tables
-from kofnlib.review.claims import Cases, Register, equal, true
+from kofnlib.review.cases import Cases, equal, true
 
-claim = Register("signatures")
+claim = Register("signatures", __file__)
 ALL = "all 208 coherent systems of order up to 5, in exact fractions"
 
 
@@ -54,11 +55,7 @@ def _by_orders(s: kn.System, time: Any = lambda rank: rank) -> tuple[Fraction, .
     return tuple(Fraction(int((fatal == i).sum()), factorial(s.n)) for i in range(1, s.n + 1))
 
 
-@claim(
-    "formula-3.5",
-    "sᵢ is the drop in the share of working sets from size n − i + 1 to size n − i.",
-    f"{ALL}, against every order of failure",
-)
+@claim("formula-3.5")
 def formula_3_5() -> Cases:
     for s in systems(5):
         share = [Fraction(count, comb(s.n, size)) for size, count in enumerate(_paths(s))]
@@ -69,11 +66,7 @@ def formula_3_5() -> Cases:
         )
 
 
-@claim(
-    "remark-18",
-    "The signature depends on the structure alone, not on the law of the lifetimes.",
-    f"{ALL}, under two exchangeable laws",
-)
+@claim("remark-18")
 def remark_18() -> Cases:
     for s, time in product(systems(5), (np.exp, lambda rank: 1 / rank)):
         yield equal(s.signature(), _by_orders(s, time), system=s)
@@ -85,12 +78,7 @@ UNDEFINED = (
 )
 
 
-@claim(
-    "formula-3.6",
-    "The minimal signature, from the numbers of path sets; it sums to 1.",
-    ALL,
-    remark=UNDEFINED,
-)
+@claim("formula-3.6")
 def formula_3_6() -> Cases:
     for s in systems(5):
         n, r = s.n, _paths(s)
@@ -105,15 +93,7 @@ def formula_3_6() -> Cases:
         yield equal((said, sum(said)), (s.signature("minimal"), 1), system=s)
 
 
-@claim(
-    "formula-3.7",
-    "The maximal signature, from the same numbers and the coefficient C(j, i); it sums to 1.",
-    ALL,
-    fault="The binomial coefficient is upside down.",
-    repair="use C(i, j).",
-    remark=UNDEFINED,
-    slip=True,
-)
+@claim("formula-3.7")
 def formula_3_7(repaired: bool) -> Cases:
     for s in systems(5):
         n, r = s.n, _paths(s)
@@ -128,12 +108,7 @@ def formula_3_7(repaired: bool) -> Cases:
         yield equal(1, sum(s.signature("maximal")), system=s)
 
 
-@claim(
-    "definition-19",
-    "The cumulative and tail signatures are the partial sums from each end, with the end "
-    "values of (3.9).",
-    ALL,
-)
+@claim("definition-19")
 def definition_19() -> Cases:
     for s in systems(5):
         plain = _by_orders(s)
@@ -143,18 +118,13 @@ def definition_19() -> Cases:
         )
 
 
-@claim("theorem-4", "The dual system has the reversed signature.", ALL)
+@claim("theorem-4")
 def theorem_4() -> Cases:
     for s in systems(5):
         yield equal(s.signature()[::-1], _by_orders(s.dual()), system=s)
 
 
-@claim(
-    "duals-of-order-3",
-    "The five systems of order 3 form two dual pairs and one that is its own dual.",
-    "the five systems",
-    remark="Their numbering lies outside the extract.",
-)
+@claim("duals-of-order-3")
 def duals_of_order_3() -> Cases:
     shapes = {shape(s): shape(s.dual()) for s in kn.coherent_systems(3)}
     yield equal((5, 1), (len(shapes), sum(a == b for a, b in shapes.items())))
@@ -162,11 +132,7 @@ def duals_of_order_3() -> Cases:
         yield true(shape(s.dual()) in shapes, system=s)
 
 
-@claim(
-    "list-of-order-4",
-    "The table lists each coherent system of order 4 once, up to relabelling.",
-    "the 20 systems, by enumeration",
-)
+@claim("list-of-order-4")
 def list_of_order_4() -> Cases:
     listed = [shape(from_text(row["cuts"])) for row in tables.load(TABLE, DATA)[1]]
     for s in kn.coherent_systems(4):

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 import kofnlib as kn
+from kofnlib.published.register import Register
 from kofnlib.published.samples import states
-from kofnlib.review.claims import Cases, Register, equal, rising
+from kofnlib.review.cases import Cases, equal, rising
 from kofnlib.review.numbers import Sampled
 from kofnlib.review.tables import Table
 
-claim = Register("weibull")
+claim = Register("weibull", __file__)
 BRIDGE = kn.from_paths([{1, 4}, {2, 5}, {1, 3, 5}, {2, 3, 4}])
 BRANCHES = kn.parallel(kn.series(2), kn.series(1), kn.series(1))
 PARTS = {"system": kn.series(BRIDGE, BRANCHES), "block 1": BRIDGE, "block 2": BRANCHES}
@@ -110,26 +111,14 @@ def _sides(x: Any) -> tuple[Any, Any]:
     return (x[0] | x[1]) & (x[3] | x[4]), (x[0] & x[3]) | (x[1] & x[4])
 
 
-@claim(
-    "structure-of-block-1",
-    "Block 1 is the bridge, written by pivoting on component 3.",
-    "all 32 states",
-)
+@claim("structure-of-block-1")
 def structure_of_block_1() -> Cases:
     for x in states(5):
         closed, cut = _sides(x)
         yield equal(x[2] * closed + (1 - x[2]) * cut, BRIDGE(x), x=x)
 
 
-@claim(
-    "structure-of-block-2",
-    "Block 2 is x₆x₇ (1 − x₈)(1 − x₉).",
-    "all 16 states",
-    fault="A bracket of the code closes too early. The result contradicts the study's prose and "
-    "its own second example.",
-    repair="1 − (1 − x₆x₇)(1 − x₈)(1 − x₉).",
-    slip=True,
-)
+@claim("structure-of-block-2")
 def structure_of_block_2(repaired: bool) -> Cases:
     for x in states(4):
         others = (1 - x[2]) * (1 - x[3])
@@ -138,15 +127,7 @@ def structure_of_block_2(repaired: bool) -> Cases:
         )
 
 
-@claim(
-    "structure-of-the-system",
-    "In the code for the state and for the survival function, block 2 multiplies only the term "
-    "where component 3 has failed.",
-    "all 512 states",
-    fault="The brackets around block 1 are lost, so the system could work with block 2 down.",
-    repair="multiply the whole of block 1 by block 2.",
-    slip=True,
-)
+@claim("structure-of-the-system")
 def structure_of_the_system(repaired: bool) -> Cases:
     for x, second, exact in zip(
         states(9), BRANCHES(states(9)[:, 5:]), PARTS["system"](states(9)), strict=True
@@ -157,14 +138,7 @@ def structure_of_the_system(repaired: bool) -> Cases:
         )
 
 
-@claim(
-    "effect-of-the-scale",
-    "Survival falls faster with scale 5 than with scale 20, and the sixth simulation lies "
-    "above the fifth.",
-    "the times 1 to 20",
-    remark="The prose gives the first study both shape 5 and shape 2; we test both. For the "
-    "fifth we follow the prose, since the code lists ten scales.",
-)
+@claim("effect-of-the-scale")
 def effect_of_the_scale() -> Cases:
     t = np.arange(1.0, 21)
     pairs = [
@@ -184,11 +158,7 @@ def effect_of_the_scale() -> Cases:
             )
 
 
-@claim(
-    "effect-of-the-shape",
-    "With shape 0.1, survival first falls faster than with shape 5, then lingers near 0.1.",
-    "scale 5; the times 1 to 4 for the fall, and 20 to 35 for a level from 0.05 to 0.15",
-)
+@claim("effect-of-the-shape")
 def effect_of_the_shape() -> Cases:
     for t in (1, 2, 3, 4):
         yield rising(life("system", 0.1).sf(t), life("system", 5).sf(t), t=t)
@@ -196,13 +166,7 @@ def effect_of_the_shape() -> Cases:
         yield rising(0.05, life("system", 0.1).sf(t), 0.15, t=t)
 
 
-@claim(
-    "average-hazard",
-    "−ln R(t)/t climbs faster for a larger shape above 1, and falls for shape 0.1.",
-    "shapes 2, 10 and 15 from t = 5 to 10; shape 0.1 from t = 0.1 to 10, at scales 2 and 5",
-    remark="The prose gives the small shapes scale 5 and the code scale 2. Its level of about "
-    "0.5 for shapes 0.5 and 0.7 is read off a picture, and is not judged.",
-)
+@claim("average-hazard")
 def average_hazard() -> Cases:
     def curve(shape: float, scale: float, t: Any) -> Any:
         return -life("system", shape, scale).logsf(t) / t
@@ -217,11 +181,7 @@ def average_hazard() -> Cases:
             yield rising(after, before, strictly=True, scale=scale)
 
 
-@claim(
-    "quantile-function",
-    "The Weibull quantile is λ(−ln(1 − u))^(1/β), and u may stand for 1 − u when sampling.",
-    "three shapes and three levels, to 1e-12",
-)
+@claim("quantile-function")
 def quantile_function() -> Cases:
     from scipy import stats
 
@@ -231,29 +191,18 @@ def quantile_function() -> Cases:
         yield equal(u, law.sf(5 * (-log(u)) ** (1 / shape)), 1e-12, shape=shape, u=u)
 
 
-@claim(
-    "inequality-above-1",
-    "For shapes above 1, μ ≥ 1/(1/μ₁ + 1/μ₂).",
-    "eight shapes from 1.01 to 100, with exact means",
-)
+@claim("inequality-above-1")
 def inequality_above_1() -> Cases:
     for shape in (1.01, 1.5, 2, 5, 15, 30, 60, 100):
         yield rising(1, margin(shape), shape=shape)
 
 
-@claim("inequality-at-0.1", "The inequality fails at shape 0.1.", "that shape, with exact means")
+@claim("inequality-at-0.1")
 def inequality_at_0_1() -> Cases:
     yield rising(margin(0.1), 1, strictly=True, shape=0.1)
 
 
-@claim(
-    "inequality-below-1",
-    "The inequality does not hold for shapes up to 1.",
-    "seven shapes from 0.1 to 1, with exact means",
-    fault="The study announces this, then samples one shape. The inequality starts to hold "
-    "well below 1.",
-    repair="it fails only for shapes below about 0.65.",
-)
+@claim("inequality-below-1")
 def inequality_below_1(repaired: bool) -> Cases:
     for shape in (0.1, 0.3, 0.5, 0.64, 0.66, 0.8, 1):
         sides = (1, margin(shape)) if repaired and shape > 0.65 else (margin(shape), 1)
