@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kofnlib._display import Shown
+from kofnlib._display import Shown, Written
 from kofnlib.published import ledger
+from kofnlib.review import cards, render, tables
 from kofnlib.review import claims as _claims
-from kofnlib.review import render, tables
 
 __all__ = ["claims", "inputs", "table", "values"]
 
@@ -68,6 +68,8 @@ def table(name: str, *computed: Sequence[Any]) -> object:
     """
     entry = _entry(ledger.TABLES, name)
     shape, columns = (len(entry.columns), len(inputs(name))), [list(x) for x in computed]
+    if len(columns) == shape[0] + len(entry.repeats):  # the file's last columns are not judged
+        columns = columns[: shape[0]]
     if columns and (len(columns) != shape[0] or {len(x) for x in columns} != {shape[1]}):
         raise ValueError(
             f"{name} needs {shape[0]} columns ({', '.join(entry.columns)}) of {shape[1]} values, "
@@ -80,7 +82,7 @@ def table(name: str, *computed: Sequence[Any]) -> object:
 
 
 def claims(source: str, *names: str) -> object:
-    """Run statements of a source, and show their verdicts.
+    """Run statements of a source, and show each in full with its verdict.
 
     Parameters
     ----------
@@ -92,7 +94,8 @@ def claims(source: str, *names: str) -> object:
     Returns
     -------
     object
-        It displays as one card a claim in a notebook.
+        It displays as one card a claim in a notebook: the true statement, then the printed one
+        if that differs, then a fold with the range, the control and the code.
 
     Examples
     --------
@@ -102,7 +105,8 @@ def claims(source: str, *names: str) -> object:
     """
     outcomes = [_claims.judge(_entry(ledger.CLAIMS, f"{source}-{name}")) for name in names]
     text = "\n".join(f"{outcome.claim.id}: {outcome.verdict}" for outcome in outcomes)
-    return Shown("".join(render.claim(o, ledger.name(o.claim.id)) for o in outcomes), text)
+    shown = (cards.claim(o, ledger.FINDINGS.get(o.finding or "")) for o in outcomes)
+    return Written(cards.join(shown), text)
 
 
 def values(columns: Mapping[str, Iterable[Any]], digits: str = ".6g") -> object:

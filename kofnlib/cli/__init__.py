@@ -27,8 +27,8 @@ def _parser() -> argparse.ArgumentParser:
     verify = commands.add_parser(
         "verify",
         help="judge the tables and theorems of the book's sources",
-        epilog="Exits 0 if every disagreement is explained, 1 if one is not or an explanation "
-        "no longer applies, and 2 on bad input.",
+        epilog="Exits 0 if every disagreement is explained, 1 if one is not, an explanation "
+        "no longer applies or a control passes, and 2 on bad input.",
     )
     verify.add_argument("prefixes", nargs="*", metavar="ID_PREFIX", help="such as megraoui-table")
     verify.add_argument("--data", type=Path, metavar="DIR", help="your own copy of the data folder")
@@ -55,12 +55,12 @@ def _run(arguments: argparse.Namespace) -> int:
     if arguments.command == "verify":
         report = ledger.verify(arguments.prefixes, arguments.data, _progress)
         title, lines, failed = "Verification report", output.verified(report), bool(report.problems)
-        remarks = output.conclusion(report)
+        remarks, summary = output.conclusion(report), list(output.findings(report))
     else:
         judged = checking.judge(arguments.file, check.options(arguments), _progress)
         report, title = Report([judged]), f"Check of {arguments.file.name}"
         lines, failed = output.checked(judged), any(c.verdict == "mismatch" for c in judged.cells)
-        remarks = []
+        remarks, summary = [], []
     ignored = [
         f"Ignored in {table.id}: {item}." for table in report.tables for item in table.ignored
     ]
@@ -70,7 +70,7 @@ def _run(arguments: argparse.Namespace) -> int:
         print(json.dumps(report.as_json(), indent=1))
         output.say(ignored, sys.stderr)
     else:
-        output.say([*lines, *ignored, *remarks], sys.stdout)
+        output.say([*lines, *ignored, *remarks, *summary], sys.stdout)
     sys.stdout.flush()
     return int(failed)
 

@@ -5,8 +5,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TextIO
 
-from kofnlib.review import render
+from kofnlib.review import page, render
+from kofnlib.review.cards import REACH
+from kofnlib.review.claims import Outcome
+from kofnlib.review.findings import SEVERITIES
 from kofnlib.review.grids import BadInput
+from kofnlib.review.prose import plain
 from kofnlib.review.report import Report
 from kofnlib.review.tables import Judged
 
@@ -29,30 +33,49 @@ def _indented(text: str) -> list[str]:
     return textwrap.wrap(text, 100, initial_indent="    ", subsequent_indent="    ")
 
 
+def _disagreements(judged: Judged) -> Iterator[str]:
+    cells = [cell for cell in judged.cells if cell.verdict != "match"]
+    if not cells and not judged.remark:
+        return
+    yield f"{judged.id}: {judged.title}"
+    rows = [
+        [c.row, c.column, f"printed {c.printed}", f"computed {c.shown}", c.verdict] for c in cells
+    ]
+    for i, (cell, line) in enumerate(zip(cells, _aligned(rows), strict=True)):
+        yield f"  {line}"
+        if cell.verdict != "truncated":
+            repeated = cell.note and any(c.note == cell.note for c in cells[:i])
+            yield from _indented("See above." if repeated else cell.note)
+    yield from (*_indented(judged.remark), "")
+
+
+def _statement(outcome: Outcome, in_full: bool) -> Iterator[str]:
+    claim = outcome.claim
+    reach = f"{outcome.cases} cases {REACH[outcome.evidence]}".strip()
+    counted = f"{outcome.failures} of {outcome.cases} cases fail" if outcome.failures else reach
+    yield f"{claim.id}: {outcome.verdict}" + f" ({counted})" * bool(outcome.cases)
+    texts = [plain(claim.says)]
+    if in_full:
+        texts.append(plain(claim.setting))
+        texts += [f"True: {plain(claim.correct)}"] * (outcome.verdict == "corrected")
+        texts.append("Our copy prints: " * bool(outcome.failures) + plain(claim.printed))
+    texts += [f"Counterexample: {outcome.counterexample}."] * bool(outcome.counterexample)
+    texts.append(plain(outcome.note))
+    if in_full and outcome.rejection:
+        texts.append(f"Control: {plain(claim.control)} Rejected: {outcome.rejection}.")
+    for text in texts:
+        yield from _indented(text)
+    yield ""
+
+
 def verified(report: Report) -> Iterator[str]:
-    """Yield every disagreement, then the summary."""
+    """Yield every disagreement, then the counts of verdicts. A few claims are stated in full."""
     for judged in report.tables:
-        if cells := [cell for cell in judged.cells if cell.verdict != "match"]:
-            yield f"{judged.id}: {judged.title}"
-            rows = [
-                [c.row, c.column, f"printed {c.printed}", f"computed {c.shown}", c.verdict]
-                for c in cells
-            ]
-            for i, (cell, line) in enumerate(zip(cells, _aligned(rows), strict=True)):
-                yield f"  {line}"
-                if cell.verdict != "truncated":
-                    repeated = cell.note and any(c.note == cell.note for c in cells[:i])
-                    yield from _indented("See above." if repeated else cell.note)
-            yield ""
+        yield from _disagreements(judged)
+    few = len(report.claims) <= 20
     for outcome in report.claims:
-        if outcome.verdict != "holds" or len(report.claims) <= 20:
-            yield f"{outcome.claim.id}: {outcome.verdict}" + f" ({outcome.cases} cases)" * bool(
-                outcome.cases
-            )
-            example = f"Counterexample: {outcome.counterexample}." if outcome.counterexample else ""
-            for text in (outcome.claim.says, example, outcome.note):
-                yield from _indented(text)
-            yield ""
+        if few or outcome.verdict != "holds":
+            yield from _statement(outcome, in_full=few)
     if report.tables:
         yield from _aligned(
             [["table", "cells", *render.CELL_VERDICTS], *render.summary_rows(report.tables)]
@@ -61,6 +84,15 @@ def verified(report: Report) -> Iterator[str]:
         yield f"{len(report.cells)} cells: {render.tally(cell.verdict for cell in report.cells)}."
     if report.claims:
         yield f"{len(report.claims)} claims: {render.tally(c.verdict for c in report.claims)}."
+
+
+def findings(report: Report) -> Iterator[str]:
+    """Yield the causes of the disagreements, then their number by source and severity."""
+    if report.findings:
+        yield ""
+        yield from _aligned([[f.severity, f.source, f.title] for f in report.findings])
+    yield ""
+    yield from _aligned([["findings", *SEVERITIES], *report.severity_rows()])
 
 
 def conclusion(report: Report) -> list[str]:
@@ -97,7 +129,7 @@ def check_target(path: Path | None) -> None:
             raise BadInput(f"--report: the folder {path.parent} does not exist")
         if path.exists() and (not path.is_file() or path.stat().st_size):
             with path.open("rb") as file:
-                if render.GENERATOR.encode() not in file.read(200):
+                if page.GENERATOR.encode() not in file.read(200):
                     raise BadInput(
                         f"--report: {path} exists and is not a kofnlib report; choose another name"
                     )
@@ -107,8 +139,8 @@ def check_target(path: Path | None) -> None:
 
 def write_page(path: Path, report: Report, title: str, remarks: Sequence[str]) -> None:
     """Write the self-contained report."""
-    page = render.page(report, title, remarks).encode("utf-8", "replace")
+    html = page.page(report, title, remarks).encode("utf-8", "replace")
     try:
-        path.write_bytes(page)
+        path.write_bytes(html)
     except OSError as error:
         raise BadInput(f"--report: cannot write {path}: {error.strerror}") from None

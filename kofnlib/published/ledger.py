@@ -67,4 +67,4 @@ def verify(
     starts = tuple(prefixes) or ("",)
     judged = [judge_table(entry, data) for entry in TABLES if entry.startswith(starts)]
     chosen = [claim for claim in CLAIMS.values() if claim.id.startswith(starts)]
-    return Report(judged, [claims.judge(claim) for claim in progress(chosen)])
+    return Report(judged, [claims.judge(claim) for claim in progress(chosen)], FINDINGS)

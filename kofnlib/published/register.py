@@ -3,9 +3,11 @@
 import re
 import tomllib
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from kofnlib.published.listing import listing
 from kofnlib.review.cases import Cases
 from kofnlib.review.claims import Claim
 
@@ -57,4 +59,7 @@ class Register:
             if "setting" in entry:
                 texts["setting"] = settings[entry["setting"]]
             words = {field: text.strip() for field, text in texts.items()}
-            yield Claim(f"{self.source}-{key}", self.runs.get(key), **words)
+            run = self.runs.get(key)
+            yield Claim(
+                f"{self.source}-{key}", run, **words, code=partial(listing, run) if run else str
+            )

@@ -40,6 +40,8 @@ class Claim:
     correct: str = ""
     #: How we read it, or why it gets no verdict.
     remark: str = ""
+    #: Gives the source code of the check.
+    code: Callable[[], str] = str
 
     def in_full(self, statement: str) -> str:
         """Return the printed or the correct statement, so that it stands alone."""

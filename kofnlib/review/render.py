@@ -1,18 +1,14 @@
-"""The ledger as HTML, for the chapters, the site's report pages and ``--report``."""
+"""Judged tables as HTML, for the chapters, the site's report pages and ``--report``."""
 
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 
-from kofnlib import __version__
-from kofnlib.review.claims import Outcome
-from kofnlib.review.report import Report
 from kofnlib.review.tables import Cell, Judged
 
 CELL_VERDICTS = ("match", "truncated", "sampled", "mismatch")
 CLAIM_VERDICTS = ("holds", "corrected", "refuted", "untested")
-GENERATOR = '<meta name="generator" content="kofnlib">'
 _MARKS = {"match": "", "truncated": "≈ ", "sampled": "~ ", "mismatch": "✗ "}
 STYLE = """
 .kn-scroll { overflow-x: auto; margin: .6em 0; }
@@ -23,12 +19,13 @@ table.kn .kn-words { text-align: left; white-space: normal; }
 table.kn small { opacity: .8; font-size: .92em; }
 table.kn td.kn-mismatch { background: #d55e0033; font-weight: 600; }
 table.kn td.kn-truncated, table.kn td.kn-sampled { background: #e69f0022; }
-.kn-claim { border-left: 4px solid #999; padding: .3em .8em; margin: .7em 0; font-size: .92rem;
-  overflow-wrap: anywhere; }
-.kn-claim p { margin: .2em 0; }
-.kn-claim.kn-holds { border-color: #009e73; }
-.kn-claim.kn-corrected { border-color: #e69f00; }
-.kn-claim.kn-refuted { border-color: #d55e00; }
+table.kn.kn-wrap th { white-space: normal; vertical-align: bottom; }
+.kn-claim { font-size: .95rem; overflow-wrap: anywhere; }
+.kn-claim p { margin: .45em 0; }
+.kn-setting, .kn-remark { font-size: .88rem; }
+.kn-printed { background: #8881; padding: .2em .7em; margin: .6em 0; font-size: .88rem; }
+.kn-fold > summary { cursor: pointer; }
+.kn-claim .kn-fold { font-size: .88rem; }
 .kn-notes { font-size: .92rem; overflow-wrap: anywhere; }
 """
 
@@ -48,20 +45,23 @@ def _writer(judged: Judged) -> Callable[[str], str]:
     return _typeset if judged.ours else escape
 
 
-def grid(head: Iterable[object], rows: Iterable[Iterable[object]], words: int = 1) -> str:
-    """Return a plain table whose first ``words`` columns are text."""
+def grid(
+    head: Iterable[object], rows: Iterable[Iterable[object]], words: int = 1, wrap: bool = False
+) -> str:
+    """Return a plain table whose first ``words`` columns are text. Long headings may ``wrap``."""
 
     def line(tag: str, items: Iterable[object]) -> str:
         opening = (f'<{tag} class="kn-words">', f"<{tag}>")
         texts = (x if isinstance(x, Markup) else escape(str(x)) for x in items)
         return "".join(f"{opening[i >= words]}{text}</{tag}>" for i, text in enumerate(texts))
 
-    return _table(line("th", head), (line("td", row) for row in rows))
+    return _table(line("th", head), (line("td", row) for row in rows), wrap)
 
 
-def _table(head: str, rows: Iterable[str]) -> str:
+def _table(head: str, rows: Iterable[str], wrap: bool = False) -> str:
     body = "".join(f"<tr>{row}</tr>" for row in rows)
-    table = f'<table class="kn"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+    style = "kn kn-wrap" if wrap else "kn"
+    table = f'<table class="{style}"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
     return f'<div class="kn-scroll" tabindex="0">{table}</div>'
 
 
@@ -71,15 +71,16 @@ def tally(verdicts: Iterable[str]) -> str:
     return ", ".join(f"{counts[v]} {v}" for v in CELL_VERDICTS + CLAIM_VERDICTS if counts[v])
 
 
-def notes(judged: Judged, verdicts: Sequence[str] = ("mismatch", "sampled")) -> str:
-    """List the cells that have these verdicts, under the note that explains them."""
+def notes(judged: Judged, listed: Iterable[Cell]) -> str:
+    """List some cells of a table, under the note that explains them."""
     groups = defaultdict(list)
-    for cell in judged.cells:
-        if cell.verdict in verdicts:
-            groups[cell.note].append(cell)
+    for cell in listed:
+        groups[cell.note].append(cell)
     items = []
     for note, cells in groups.items():
-        note, *lines = map(_writer(judged), (note, *(_finding(judged, cell) for cell in cells)))
+        note, *lines = map(
+            _writer(judged), (note, *(_disagreement(judged, cell) for cell in cells))
+        )
         places = ".<br>".join(lines)
         if len(cells) > 3:
             items.append(
@@ -90,7 +91,7 @@ def notes(judged: Judged, verdicts: Sequence[str] = ("mismatch", "sampled")) -> 
     return f'<ul class="kn-notes">{"".join(items)}</ul>' if items else ""
 
 
-def _finding(judged: Judged, cell: Cell) -> str:
+def _disagreement(judged: Judged, cell: Cell) -> str:
     place = ", ".join(f"{name} = {text}" for name, text in cell.inputs.items())
     values = f"printed {cell.printed}, computed {cell.shown}"
     return f"{judged.columns[cell.column]} at {place}: {values}"
@@ -121,33 +122,15 @@ def table(judged: Judged, heading: str) -> str:
         for row in rows.values()
     )
     verdicts = [cell.verdict for cell in judged.cells]
+    noted = [cell for cell in judged.cells if cell.verdict in ("mismatch", "sampled")]
+    remark = f'<p class="kn-notes">{write(judged.remark)}</p>' * bool(judged.remark)
     legend = "".join(f", {mark}{v}" for v, mark in _MARKS.items() if mark and v in verdicts)
     return (
         f'<div id="{escape(judged.id)}"><p><strong>{escape(heading)}.</strong> '
         f"{escape(judged.title)}. Cells: {tally(verdicts)}. "
         f"<small>(Printed above, computed below{legend}.)</small></p>"
-        f"{_table(head, lines)}{notes(judged)}</div>"
+        f"{_table(head, lines)}{notes(judged, noted)}{remark}</div>"
     )
-
-
-def claim(outcome: Outcome, title: str) -> str:
-    """Return the card of one claim."""
-    entry = outcome.claim
-    parts = [f"<strong>{title}: {outcome.verdict}.</strong> {_typeset(entry.says)}"]
-    if outcome.counterexample:
-        parts.append(f"<em>Smallest counterexample.</em> {_typeset(outcome.counterexample)}.")
-    if outcome.note:
-        parts.append(_typeset(outcome.note).replace("Repair:", "<br><em>Repair:</em>"))
-    if outcome.cases:
-        if outcome.cases == 1:
-            cases = f"The one case {'fails as printed' if outcome.failures else 'passes'}"
-        elif outcome.failures:
-            cases = f"{outcome.failures:,} of {outcome.cases:,} cases fail as printed"
-        else:
-            cases = f"{outcome.cases:,} cases pass"
-        parts.append(f"<small>{cases}: {_typeset(entry.over)}.</small>")
-    body = f"<p>{'<br>'.join(parts)}</p>"  # one paragraph, as JupyterLab has none of our style
-    return f'<div class="kn-claim kn-{outcome.verdict}" id="{entry.id}">{body}</div>'
 
 
 def summary_rows(tables: Sequence[Judged]) -> list[list[object]]:
@@ -155,25 +138,3 @@ def summary_rows(tables: Sequence[Judged]) -> list[list[object]]:
     counts = (Counter(cell.verdict for cell in judged.cells) for judged in tables)
     pairs = zip(tables, counts, strict=True)
     return [[t.id, len(t.cells), *(count[v] for v in CELL_VERDICTS)] for t, count in pairs]
-
-
-def page(report: Report, title: str, remarks: Sequence[str]) -> str:
-    """Return one page that needs no other file."""
-    parts = [f"<h1>{escape(title)}</h1>", *(f"<p>{escape(text)}</p>" for text in remarks)]
-    parts.append(
-        "<p>A cell is a <em>match</em> if the computed value rounds to the printed digits, "
-        "<em>truncated</em> if it is within one unit of the last digit, and otherwise a "
-        "<em>mismatch</em>. A <em>sampled</em> cell was simulated, and lies within sampling error."
-    )
-    if report.tables:
-        parts.append(grid(["table", "cells", *CELL_VERDICTS], summary_rows(report.tables)))
-    parts += [table(judged, judged.id) for judged in report.tables]
-    parts += [claim(outcome, outcome.claim.id) for outcome in report.claims]
-    body = "body { font: 16px/1.5 sans-serif; max-width: 62rem; margin: auto; padding: 1em; }"
-    return (
-        f'<!doctype html><html lang="en"><head><meta charset="utf-8">{GENERATOR}'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{escape(title)}</title><style>{body}{STYLE}</style></head>"
-        f"<body>{''.join(parts)}<p><small>Made by kofnlib "
-        f"{__version__}.</small></p></body></html>\n"
-    )

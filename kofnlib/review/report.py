@@ -1,10 +1,16 @@
 """What a run has judged, and its JSON."""
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from kofnlib.review.claims import Outcome
+from kofnlib.review.findings import SEVERITIES, Finding
+from kofnlib.review.prose import plain
 from kofnlib.review.tables import Cell, Judged
+
+_CELL_KEYS = "table row column printed computed verdict note inputs finding"
 
 
 @dataclass
@@ -13,6 +19,8 @@ class Report:
 
     tables: list[Judged]
     claims: list[Outcome] = field(default_factory=list)
+    #: The findings that their notes may name, the most consequential first.
+    causes: Mapping[str, Finding] = field(default_factory=dict)
 
     @property
     def cells(self) -> list[Cell]:
@@ -24,22 +32,65 @@ class Report:
         found = [problem for table in self.tables for problem in table.problems]
         return found + [outcome.problem for outcome in self.claims if outcome.problem]
 
+    @property
+    def sources(self) -> list[str]:
+        """The first words of the ids that were judged."""
+        ids = [outcome.claim.id for outcome in self.claims] + [table.id for table in self.tables]
+        return list(dict.fromkeys(entry.partition("-")[0] for entry in ids))
+
+    @property
+    def findings(self) -> list[Finding]:
+        """The causes of this run's disagreements, the gravest first."""
+        met = (found for found in self.causes.values() if self.entries(found))
+        return sorted(met, key=lambda found: SEVERITIES.index(found.severity))
+
+    def cause(self, outcome: Outcome) -> Finding | None:
+        return self.causes.get(outcome.finding or "")
+
+    def entries(self, found: Finding) -> list[str]:
+        """Return the ids of the claims and tables that a finding explains in this run."""
+        claims = [outcome.claim.id for outcome in self.claims if outcome.finding == found.id]
+        return claims + [t.id for t in self.tables if any(c.finding == found.id for c in t.cells)]
+
+    def severity_rows(self) -> list[list[Any]]:
+        """Return each source, with its number of findings of each severity."""
+        counts = Counter((found.source, found.severity) for found in self.findings)
+        return [[source, *(counts[source, x] for x in SEVERITIES)] for source in self.sources]
+
     def as_json(self) -> dict[str, Any]:
-        keys = ("table", "row", "column", "printed", "computed", "verdict", "note", "inputs")
         return {
-            "cells": [{key: getattr(cell, key) for key in keys} for cell in self.cells],
-            "claims": [
+            "cells": [{key: vars(cell)[key] for key in _CELL_KEYS.split()} for cell in self.cells],
+            "claims": [_claim_json(outcome) for outcome in self.claims],
+            "findings": [
                 {
-                    "id": outcome.claim.id,
-                    "verdict": outcome.verdict,
-                    "cases": outcome.cases,
-                    "counterexample": outcome.counterexample,
-                    "note": outcome.note,
-                    "statement": outcome.claim.says,
-                    "range": outcome.claim.over,
+                    "id": found.id,
+                    "source": found.source,
+                    "severity": found.severity,
+                    "summary": plain(found.summary),
+                    "consequence": plain(found.consequence),
+                    "entries": self.entries(found),
                 }
-                for outcome in self.claims
+                for found in self.findings
             ],
             "problems": self.problems,
             "ignored": [item for table in self.tables for item in table.ignored],
         }
+
+
+def _claim_json(outcome: Outcome) -> dict[str, Any]:
+    claim = outcome.claim
+    return {
+        "id": claim.id,
+        "verdict": outcome.verdict,
+        "cases": outcome.cases,
+        "counterexample": outcome.counterexample,
+        "note": plain(outcome.note),
+        "statement": plain(claim.says),
+        "range": plain(claim.over),
+        "printed": claim.in_full(claim.printed),
+        "correct": claim.in_full(claim.correct) if outcome.verdict == "corrected" else None,
+        "where": claim.where,
+        "evidence": outcome.evidence,
+        "control": plain(claim.control) if outcome.rejection else None,
+        "finding": outcome.finding,
+    }

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import book_pages
+import ledger_pages
 import pytest
 
 from kofnlib.published import ledger
@@ -14,7 +15,7 @@ NOTEBOOKS = sorted(ROOT.glob("chapters/*/*.ipynb"))
 
 
 def test_every_ledger_entry_has_a_place():
-    assert {*ledger.TABLES, *ledger.CLAIMS, *ledger.FIGURES} - set(book_pages.places()) == set()
+    assert {*ledger.TABLES, *ledger.CLAIMS, *ledger.FIGURES} - set(ledger_pages.places()) == set()
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parent.name}/{path.stem}")

@@ -1,0 +1,58 @@
+"""The page that ``--report`` writes. It needs no other file, and has no script."""
+
+from collections.abc import Iterator, Sequence
+from html import escape
+
+from kofnlib import __version__
+from kofnlib.review import cards, prose, render
+from kofnlib.review.findings import SEVERITIES
+from kofnlib.review.report import Report
+
+GENERATOR = '<meta name="generator" content="kofnlib">'
+_STYLE = """
+body { font: 16px/1.5 sans-serif; max-width: 62rem; margin: auto; padding: 1em; }
+pre, .math.block { overflow: auto hidden; padding: .3em 0; }
+mtd[columnalign=left] { text-align: -webkit-left; text-align: -moz-left; padding-left: 0; }
+mtd[columnalign=right] { text-align: -webkit-right; text-align: -moz-right; padding-right: 0; }
+"""
+_LEGEND = (
+    "<p>A cell is a <em>match</em> if the computed value rounds to the printed digits, "
+    "<em>truncated</em> if it is within one unit of the last digit, and otherwise a "
+    "<em>mismatch</em>. A <em>sampled</em> cell was simulated, and lies within sampling error.</p>"
+)
+
+
+def _findings(report: Report) -> Iterator[str]:
+    yield "<h2>Findings</h2>"
+    yield render.grid(["source", *SEVERITIES], report.severity_rows())
+    for found in report.findings:
+        links = ", ".join(f'<a href="#{entry}">{entry}</a>' for entry in report.entries(found))
+        yield f'<h3 id="{found.id}">{escape(found.title)} <small>({found.severity})</small></h3>'
+        yield f"{prose.html(cards.finding(found))}<p>See {links}.</p>"
+
+
+def _body(report: Report) -> Iterator[str]:
+    if report.findings:
+        yield from _findings(report)
+    if report.tables:
+        yield f"<h2>Numbers</h2>{_LEGEND}"
+        yield render.grid(
+            ["table", "cells", *render.CELL_VERDICTS], render.summary_rows(report.tables)
+        )
+        yield from (render.table(judged, judged.id) for judged in report.tables)
+    for source in report.sources:
+        if outcomes := [o for o in report.claims if o.claim.id.startswith(f"{source}-")]:
+            yield f"<h2>Statements: {source}</h2>"
+            yield from (prose.html(cards.claim(o, report.cause(o))) for o in outcomes)
+
+
+def page(report: Report, title: str, remarks: Sequence[str]) -> str:
+    """Return the whole page."""
+    opening = f"<h1>{escape(title)}</h1>" + "".join(f"<p>{escape(text)}</p>" for text in remarks)
+    return (
+        f'<!doctype html><html lang="en"><head><meta charset="utf-8">{GENERATOR}'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{escape(title)}</title><style>{_STYLE}{render.STYLE}</style></head>"
+        f"<body>{opening}{''.join(_body(report))}<p><small>Made by kofnlib "
+        f"{__version__}.</small></p></body></html>\n"
+    )
