@@ -23,33 +23,30 @@ def _definitions(module: str) -> dict[str, tuple[ast.stmt, str]]:
         if isinstance(node, ast.FunctionDef | ast.ClassDef):
             names = [node.name]
         else:
-            names = [x.id for x in ast.walk(node) if isinstance(x, ast.Name) and _is_set(x)]
+            targets = node.targets if isinstance(node, ast.Assign) else []
+            targets = [node.target] if isinstance(node, ast.AnnAssign) else targets
+            names = [x.id for side in targets for x in ast.walk(side) if isinstance(x, ast.Name)]
         for name in names:
             found[name] = node, "\n".join(lines[node.lineno - 1 : node.end_lineno])
     found.pop("claim", None)
     return found
 
 
-def _is_set(name: ast.Name) -> bool:
-    return isinstance(name.ctx, ast.Store)
-
-
 def _uses(module: str, definition: ast.stmt) -> Iterator[Place]:
     """Yield where each name in a definition may come from."""
     scope = vars(sys.modules[module])
     names = [node for node in ast.walk(definition) if isinstance(node, ast.Name)]
-    local = {node.id for node in names if _is_set(node)}
+    local = {node.id for node in names if isinstance(node.ctx, ast.Store)}
     local |= {node.arg for node in ast.walk(definition) if isinstance(node, ast.arg)}
+    for name in (node.id for node in names if node.id not in local):
+        if name in _definitions(module):
+            yield module, name
+        elif hasattr(imported := scope.get(name), "__qualname__"):
+            yield getattr(imported, "__module__", None) or "", name
     for node in ast.walk(definition):
-        if isinstance(node, ast.Name) and node.id not in local:
-            thing = scope.get(node.id)
-            imported = node.id not in _definitions(module) and hasattr(thing, "__qualname__")
-            yield (
-                (getattr(thing, "__module__", "") or "", node.id) if imported else (module, node.id)
-            )
-        elif isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name):
-            if inspect.ismodule(owner := scope.get(node.value.id)):
-                yield owner.__name__, node.attr
+        match node:
+            case ast.Attribute(ast.Name(owner), name) if inspect.ismodule(scope.get(owner)):
+                yield scope[owner].__name__, name
 
 
 def listing(run: Callable[..., Any]) -> str:
