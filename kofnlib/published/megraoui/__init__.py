@@ -1,12 +1,22 @@
 """F. Z. Megraoui (2019): bounds on consecutive systems under dependence."""
 
-from kofnlib.published.megraoui import comparative, copulas, heterogeneous, new_bounds, structures
+from kofnlib.published.megraoui import (
+    association,
+    comparative,
+    copulas,
+    heterogeneous,
+    new_bounds,
+    reliability,
+    structures,
+)
 from kofnlib.published.megraoui.tables import TABLES
 
 __all__ = ["CLAIMS", "FIGURES", "TABLES"]
 
 CLAIMS = [
     *structures.claim,
+    *association.claim,
+    *reliability.claim,
     *copulas.claim,
     *comparative.claim,
     *heterogeneous.claim,
