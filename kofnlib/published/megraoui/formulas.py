@@ -38,28 +38,38 @@ def theorem_16(k: int, at_least: Any) -> Any:
 
 
 def theorem_17(k: int, chances: Any, repaired: bool = False) -> tuple[Any, Any]:
-    """Return the bounds (3.11); ``chances[l]`` lists P(component l is at h) for h = j to M."""
+    """Return the bounds (3.11); ``chances[j]`` lists P(component j is at h) for h = l to M."""
     n, largest, least = len(chances), max(map(max, chances)), min(map(min, chances))
     x, ratio = len(chances[0]) * largest, (largest / least) ** k
     total = sum(prod(map(sum, chances[i : i + k])) for i in range(n - k + 1))
     overlap, apart = 2 * sum(x**d for d in range(1, k)), (n - k + 1) * x**k
-    return total / (1 + overlap * ratio + apart) if repaired else total / (
-        1 + overlap
-    ) * ratio + apart, total
+    if repaired:
+        return total / (1 + overlap * ratio + apart), total
+    return total / (1 + overlap) * ratio + apart, total
+
+
+def formula_3_12(k: int, n: int, x: Any, repaired: bool = False) -> tuple[Any, Any]:
+    """Return the bounds (3.12), when each component reaches the level with probability x."""
+    total, overlap = (n - k + 1) * x**k, 2 * sum(x**d for d in range(1, k))
+    if repaired:
+        return total / (1 + overlap + total), total
+    return total / (1 + overlap) + total, total
 
 
 def table_3_1(layout: str, k: int, n: int, p: Any, repaired: bool = False) -> Any:
     """Return the reliability of the F system: layout is "any", "linear" or "circular"."""
-    q, last = 1 - p, n if repaired else k - 1
+    q = 1 - p
     if layout == "any":
         return sum(binomial(n, i) * p ** (n - i) * q**i for i in range(k))
 
-    def series(top: int, stop: int) -> Any:
-        return sum(binomial(top - i * k, i) * (-p * q**k) ** i for i in range(stop + 1))
+    def a(m: int, s: int) -> Any:
+        terms = range(min(s, m // (k + 1)) + 1)  # later coefficients are 0
+        return sum(binomial(m - i * k, i) * (-p * q**k) ** i for i in terms)
 
+    last, sign = (n, -1) if repaired else (k - 1, 1)
     if layout == "linear":
-        return series(n, n) - q**k * series(n - k, last)
-    return series(n, n) + (-1 if repaired else 1) * k * p * q**k * series(n - k - 1, last) - q**n
+        return a(n, n) - q**k * a(n - k, last)
+    return a(n, n) + sign * k * p * q**k * a(n - k - 1, last) - q**n
 
 
 def unknown_dependence(name: str, low: Any, high: Any) -> tuple[Any, Any]:
