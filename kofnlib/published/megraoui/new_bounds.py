@@ -1,6 +1,6 @@
 """The claims of chapter 4: the thesis's own bounds."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, combinations_with_replacement, product
@@ -10,168 +10,293 @@ from typing import Any
 import numpy as np
 
 import kofnlib as kn
+from kofnlib._checks import Array
 from kofnlib.published.megraoui import formulas
 from kofnlib.published.register import Register
-from kofnlib.published.samples import HALF, INSIDE, LEVELS, Law, laws, sizes, states, vectors
-from kofnlib.review.cases import Cases, equal, rising
+from kofnlib.published.samples import Law, laws, sizes, states
+from kofnlib.review.cases import Case, Cases, equal, rising, true, write
+from kofnlib.review.polynomials import divisible, identity, inequality, is_positive, symbols
 
 claim = Register("megraoui", __file__)
-TIMES = [Fraction(t) for t in ("0.001", "0.01", "0.1", "0.5", "1", "2", "5", "10")]
-PROGRAM = "2k ≥ n, n ≤ 5, against the extremes over all admissible joint laws, to 1e-8"
-NEEDS_UPPER: dict[str, Any] = {
-    "fault": "Hypothesis 1 allows lower orthant dependence alone. For k ≥ 3 that does not give "
-    "P(k components work) ≥ ∏ p, on which the lower bound rests.",
-    "repair": "the lower bound needs upper orthant dependence; the upper bound holds under either.",
-}
-INHERITED: dict[str, Any] = {
-    "fault": "It inherits the weak hypothesis of Theorem 21.",
-    "repair": "assume upper orthant dependence for the lower bound.",
-}
+
+#: A pair of bounds, from k and the failure probabilities.
+Bounds = Callable[[int, Sequence[Any]], tuple[Any, Any]]
+#: Reliabilities of five components. A shorter line takes the first n.
+IDENTICAL = [(Fraction(3, 4),) * 5, (Fraction(19, 20),) * 5]
+UNEQUAL = [
+    tuple(Fraction(percent, 100) for percent in percents)
+    for percents in ((95, 80, 90, 85, 75), (60, 70, 50, 10, 5))
+]
+ORDERS = ("lower-orthant", "upper-orthant")
+#: The accuracy of a linear program.
+TOLERANCE = 1e-8
 
 
 def _short(most: int) -> Iterator[tuple[int, int]]:
+    """Yield each (n, k) with k <= n <= 2k, up to n = ``most``."""
     return ((n, k) for n, k in sizes(most) if 2 * k >= n)
 
 
+def _largest(values: Sequence[Any]) -> Any:
+    """Return the largest of some numbers, or the polynomial that is largest throughout."""
+    return next(a for a in values if all(is_positive(a - b, strictly=False) for b in values))
+
+
+def new_bounds(k: int, q: Sequence[Any]) -> tuple[Any, Any]:
+    """Return B_L of (4.2) and B_U of (4.1). Here m counts from 0."""
+    n = len(q)
+    lower = (
+        (k - n)
+        + sum(_largest(q[m : m + k + 1]) for m in range(n - k))
+        + sum(prod(1 - q_j for q_j in q[m : m + k]) for m in range(n - k + 1))
+    )
+    upper = (
+        1
+        + sum(q[m + k] * (1 - _largest(q[m : m + k])) for m in range(n - k))
+        - _largest(q[n - k :])
+    )
+    return lower, upper
+
+
+def _identical_bounds(k: int, q: Sequence[Any]) -> tuple[Any, Any]:
+    """Return the two sides of (4.3)."""
+    return formulas.corollary_4(k, len(q), q[0])
+
+
+def _clipped(bounds: Bounds) -> Bounds:
+    def clipped(k: int, q: Sequence[Any]) -> tuple[Any, Any]:
+        lower, upper = bounds(k, q)
+        return max(lower, 0), min(upper, 1)
+
+    return clipped
+
+
 @cache
-def _extremes(k: int, p: tuple[Fraction, ...], assume: str) -> kn.bounds.Bounds:
-    return kn.bounds.sharp(kn.consecutive(k, len(p), kind="G"), p, assume=assume)
+def _orthants(n: int, order: str) -> dict[tuple[int, ...], Array]:
+    """For each set of components, mark the states in which all fail (lower) or work (upper)."""
+    happens = states(n) == (order == "upper-orthant")
+    sets = (s for size in range(1, n + 1) for s in combinations(range(n), size))
+    return {s: happens[:, s].all(axis=1) for s in sets}
 
 
-def _under_hypothesis_1(bounds: Callable[..., Any], identical: bool, repaired: bool) -> Cases:
-    for (n, k), assume in product(_short(5), ("lower-orthant", "upper-orthant")):
-        for p in (
-            [(x,) * n for x in INSIDE[::3]]
-            if identical
-            else [(HALF,) * n, *(tuple(1 - x / 4 for x in v) for v in vectors(n)[1:])]
-        ):
-            (lower, upper), (least, most) = bounds(k, p), _extremes(k, p, assume)
-            where: dict[str, Any] = {"n": n, "k": k, "p": p, "dependence": assume}
-            if assume == "upper-orthant" or not repaired:
-                yield rising(lower, least, within=1e-8, **where, comparing="B_L and the least R")
-            yield rising(most, upper, within=1e-8, **where, comparing="the greatest R and B_U")
+def _has_order(law: Law, order: str) -> bool:
+    """Check that each set fails or works together at least as often as by chance."""
+    total = int(law.weights.sum())
+    mass = {s: int(law.weights @ event) for s, event in _orthants(law.n, order).items()}
+    return all(mass[s] * total ** (len(s) - 1) >= prod(mass[j,] for j in s) for s in mass)
 
 
-def _theorem(k: int, p: Any, clip: bool = False) -> Any:
-    return kn.bounds.megraoui(kn.consecutive(k, len(p), kind="G"), p, clip=clip)
+def _under_parity(bounds: Bounds, n: int) -> Case:
+    """Try the lower bound, with k = 3, on a law of n = 3 or 4 states that can be summed by hand."""
+    x = states(n)
+    weights = (x[:, 2] == x[:, 0] ^ x[:, 1]).astype(int)
+    if n == 4:
+        weights *= np.where(x[:, 3], 1, 9)
+    law = Law(n, weights)
+    lower, _ = bounds(3, [1 - p_j for p_j in law.p])
+    exact = law.reliability(kn.consecutive(3, n, kind="G"))
+    return true(
+        lower <= exact or not _has_order(law, "lower-orthant"),
+        f"let components {'1, 2 and 4' if n == 4 else '1 and 2'} be independent, and let 3 work "
+        "when exactly one of 1 and 2 does. That is lower orthant dependent. The lower bound is "
+        f"{write(lower)}, but R = {write(exact)}",
+        n=n,
+        k=3,
+        p=law.p,
+    )
 
 
-@claim("formula-4.6")
-def formula_4_6() -> Cases:
-    for n, k in _short(6):
-        for law in laws(n):
-            runs = [
-                sum(law.all_work(range(i, i + size)) for i in range(1, n - size + 2))
-                for size in (k, k + 1)
-            ]
-            yield equal(
-                runs[0] - runs[1], law.reliability(kn.consecutive(k, n, kind="G")), k=k, law=law
-            )
+@cache
+def _extremes(k: int, p: tuple[Fraction, ...], order: str) -> kn.bounds.Bounds:
+    """Return the least and the greatest R over all joint laws with this orthant order."""
+    return kn.bounds.sharp(kn.consecutive(k, len(p), kind="G"), p, assume=order)
 
 
-@claim("property-3")
-def property_3() -> Cases:
-    for law in (law for n in range(1, 6) for law in laws(n)):
-        yield rising(max(law.p), law.one_works(range(1, law.n + 1)), min(sum(law.p), 1), law=law)
+def _under_every_law(
+    bounds: Bounds, vectors: list[tuple[Fraction, ...]], either_will_do: Callable[[int, int], bool]
+) -> Cases:
+    """Try both bounds under each order; B_L under the lower only if ``either_will_do(n, k)``."""
+    for (n, k), vector, order in product(_short(5), vectors, ORDERS):
+        p = vector[:n]
+        lower, upper = bounds(k, [1 - p_j for p_j in p])
+        least, greatest = _extremes(k, p, order)
+        where: dict[str, Any] = {"n": n, "k": k, "p": p, "dependence": order}
+        yield rising(greatest, upper, within=TOLERANCE, **where, sides="the greatest R and B_U")
+        if order == "upper-orthant" or either_will_do(n, k):
+            yield rising(lower, least, within=TOLERANCE, **where, sides="B_L and the least R")
 
 
 @claim("theorem-21")
 def theorem_21(repaired: bool) -> Cases:
-    return _under_hypothesis_1(_theorem, False, repaired)
-
-
-def _positive_laws() -> Iterator[Law]:
-    """Yield the laws of three states, with up to 8 equal atoms, that have both orthant orders."""
-    sets = [list(c) for size in (2, 3) for c in combinations(range(3), size)]
-    for total in range(1, 9):
-        w = np.array(
-            [np.bincount(c, minlength=8) for c in combinations_with_replacement(range(8), total)]
-        )
-        for x, members in product((states(3), 1 - states(3)), sets):
-            w = w[
-                w @ x[:, members].all(axis=1) * total ** (len(members) - 1)
-                >= (w @ x[:, members]).prod(axis=1)
-            ]
-        yield from (Law(3, weights) for weights in w)
-
-
-@claim("theorem-21-proof")
-def theorem_21_proof(repaired: bool) -> Cases:
-    failed = 1 - states(3)
-    union = failed[:, :2].any(axis=1)
-    for law in _positive_laws():
-        q = [1 - x for x in law.p]
-        said = q[2] * (max(q[:2]) if repaired else law.mean(union))
-        yield rising(said, law.mean(failed[:, 2] * union), law=law)
+    if not repaired:
+        yield _under_parity(new_bounds, n=4)
+    yield from _under_every_law(
+        new_bounds, IDENTICAL + UNEQUAL, lambda n, k: not repaired or k <= 2
+    )
 
 
 @claim("corollary-4")
 def corollary_4(repaired: bool) -> Cases:
-    return _under_hypothesis_1(
-        lambda k, p: formulas.corollary_4(k, len(p), 1 - p[0]), True, repaired
+    if not repaired:
+        yield _under_parity(_identical_bounds, n=3)
+    yield from _under_every_law(
+        _identical_bounds, IDENTICAL, lambda n, k: not repaired or k <= 2 or n > k
     )
 
 
 @claim("remark-17")
 def remark_17(repaired: bool) -> Cases:
-    return _under_hypothesis_1(lambda k, p: _theorem(k, p, clip=True), False, repaired)
+    if not repaired:
+        yield _under_parity(_clipped(new_bounds), n=4)
+    yield from _under_every_law(
+        _clipped(new_bounds), IDENTICAL + UNEQUAL, lambda n, k: not repaired or k <= 2
+    )
+    yield from _under_every_law(
+        _clipped(_identical_bounds), IDENTICAL, lambda n, k: not repaired or k <= 2 or n > k
+    )
+
+
+@claim("property-3")
+def property_3(near_miss: bool) -> Cases:
+    for n in range(1, 6):
+        for law in laws(n):
+            q = [1 - p_j for p_j in law.p]
+            some_fail = 1 - law.all_work(range(1, n + 1))
+            upper = 1 - prod(law.p) if near_miss else min(sum(q), 1)
+            yield rising(max(q), some_fail, upper, law=law)
+
+
+@claim("formula-4.6")
+def formula_4_6(near_miss: bool) -> Cases:
+    """Each side is a mean over the states, so to agree on each state is to agree under any law."""
+    for n, k in sizes(7):
+        if n > (2 * k + 1 if near_miss else 2 * k):
+            continue
+        works = kn.consecutive(k, n, kind="G")(states(n))
+        for x, exact in zip(states(n).tolist(), works.tolist(), strict=True):
+            runs = [all(x[m : m + k]) for m in range(n - k + 1)]
+            longer = [all(x[m : m + k + 1]) for m in range(n - k)]
+            broken, longer_broken = [not run for run in runs], [not run for run in longer]
+            failed = [1 - x[m + k] for m in range(n - k)]
+            forms = {
+                "4.6": sum(runs) - sum(longer),
+                "4.9": 1 + sum(longer_broken) - sum(broken),
+                "4.13": 1
+                + sum(failed[m] - failed[m] * broken[m] for m in range(n - k))
+                - broken[-1],
+            }
+            for number, value in forms.items():
+                yield equal(value, exact, n=n, k=k, x=x, formula=number)
+
+
+@cache
+def _positive_laws() -> list[Law]:
+    """Return the laws of three states, with up to 6 equal atoms, that have an orthant order.
+
+    Those with both orders come first, since a failure among them says the most.
+    """
+    atoms = (a for count in range(1, 7) for a in combinations_with_replacement(range(8), count))
+    by_orders: dict[int, list[Law]] = {0: [], 1: [], 2: []}
+    for law in (Law(3, np.bincount(a, minlength=8)) for a in atoms):
+        by_orders[sum(_has_order(law, order) for order in ORDERS)].append(law)
+    return by_orders[2] + by_orders[1]
+
+
+@claim("theorem-21-proof")
+def theorem_21_proof(repaired: bool) -> Cases:
+    failed = 1 - states(3)
+    a, b = failed[:, 2], failed[:, :2].any(axis=1)
+    for law in _positive_laws():
+        q = [1 - p_j for p_j in law.p]
+        both, by_chance, used = law.mean(a * b), q[2] * law.mean(b), q[2] * max(q[:2])
+        yield true(
+            both >= used if repaired else both >= by_chance >= used,
+            f"P(A and B) = {both}, P(A) P(B) = {by_chance}, and the last term is {used}",
+            k=2,
+            m=1,
+            law=law,
+        )
 
 
 @claim("remark-18")
-def remark_18() -> Cases:
-    for (n, k), p in product(_short(10), LEVELS):
-        yield equal(formulas.corollary_4(k, n, 1 - p), tuple(_theorem(k, [p] * n)), n=n, k=k, p=p)
+def remark_18(near_miss: bool) -> Cases:
+    (q,) = symbols("q")
+    for n, k in _short(10):
+        printed = formulas.corollary_4(k, n + 1 if near_miss else n, q)
+        yield identity(printed, new_bounds(k, [q] * n), n=n, k=k, q=q)
+
+
+def _clayton(u: Sequence[Any]) -> Any:
+    """Return the Clayton copula with parameter 1, which is 1 if there is no argument."""
+    return 1 / (sum(1 / u_j for u_j in u) - len(u) + 1) if u else 1
+
+
+def _exponential(x: Any, rates: Sequence[int]) -> list[Any]:
+    """Return the failure probabilities of exponential lifetimes at the time t = -ln x."""
+    return [1 - x**rate for rate in rates]
+
+
+def _under_clayton(q: Sequence[Any], couples_survival: bool = False) -> Any:
+    """Return P(1 and 2 work) + P(2 and 3 work) - P(all three work)."""
+
+    def all_work(members: Sequence[Any]) -> Any:
+        if couples_survival:
+            return _clayton([1 - q_j for q_j in members])
+        sets = (s for size in range(len(members) + 1) for s in combinations(members, size))
+        return sum((-1) ** len(s) * _clayton(s) for s in sets)
+
+    return all_work(q[:2]) + all_work(q[1:]) - all_work(q)
 
 
 @claim("formula-4.23")
-def formula_4_23() -> Cases:
-    for t in TIMES:
-        p = formulas.survival(t, (1, 2, 3))
-        exact = kn.consecutive(2, 3, kind="G").reliability(p, copula=kn.Clayton(1.0))
-        yield equal(formulas.formula_4_23(*p), exact, 1e-9 * exact, t=t)
+def formula_4_23(near_miss: bool) -> Cases:
+    (x,) = symbols("x")
+    q = _exponential(divisible(x), (1, 2, 3))
+    printed = formulas.formula_4_23(*(1 - q_j for q_j in q))
+    yield identity(printed, _under_clayton(q, couples_survival=near_miss), x=x)
 
 
 @claim("formula-4.24")
-def formula_4_24() -> Cases:
-    for t in TIMES:
-        p = formulas.survival(t, (1, 2, 3))
-        yield equal(
-            (-p[2] + prod(p[:2]) + prod(p[1:]), 1 - (1 - p[2]) * (1 - p[1])),
-            tuple(_theorem(2, p)),
-            t=t,
-        )
+def formula_4_24(near_miss: bool) -> Cases:
+    (x,) = symbols("x")
+    q1, q2, q3 = q = _exponential(divisible(x), (3, 2, 1) if near_miss else (1, 2, 3))
+    lower, upper = -1 + q3 + (1 - q1) * (1 - q2) + (1 - q2) * (1 - q3), 1 - q3 * q2
+    yield identity((lower, upper), new_bounds(2, q), x=x, sides="(B_L, B_U)")
+    yield inequality(0, lower, _under_clayton(q), upper, 1, x=x, sides="0, B_L, R, B_U and 1")
 
 
 @claim("comparison-with-g1")
-def comparison_with_g1() -> Cases:
-    for n, t in product((3, 4), TIMES):
-        p = formulas.survival(t, range(1, n + 1))
-        lower, upper = kn.bounds.miziula_g1(kn.consecutive(2, n, kind="G"), p)
-        yield rising(lower, *_theorem(2, p, clip=True), upper, n=n, t=t)
+def comparison_with_g1(near_miss: bool) -> Cases:
+    (x,) = symbols("x")
+    for n in (3, 4):
+        q = _exponential(x, [1] * n if near_miss else range(1, n + 1))
+        _, upper = new_bounds(2, q)
+        rival = sum(1 - q_j for q_j in q) / 2
+        yield inequality(upper, rival, n=n, x=x, sides="B_U and its rival")
+
+
+def gap(k: int, n: int, q: Any) -> Any:
+    """Return I of (4.25)."""
+    return (n - k + 1) - q - (n - k) * q**2 - (n - k + 1) * (1 - q) ** k
 
 
 @claim("formula-4.25")
-def formula_4_25(repaired: bool) -> Cases:
-    for (n, k), p in product(_short(8), LEVELS):
-        (lower, upper), f = _theorem(k, [p] * n, clip=not repaired), 1 - p
-        yield equal(
-            (n - k + 1) - f - (n - k) * f**2 - (n - k + 1) * p**k, upper - lower, n=n, k=k, F=f
-        )
+def formula_4_25(near_miss: bool) -> Cases:
+    (q,) = symbols("q")
+    for n, k in _short(10):
+        lower, upper = new_bounds(k, [q] * n)
+        printed = gap(k + 1, n + 1, q) if near_miss else gap(k, n, q)
+        yield identity(printed, upper - lower, n=n, k=k, q=q)
 
 
 @claim("effect-of-n-minus-k")
-def effect_of_n_minus_k(repaired: bool) -> Cases:
-    def gap(k: int, n: int, p: Fraction) -> Any:
-        lower, upper = _theorem(k, [p] * n, clip=True)
-        return upper - lower
-
-    for (n, k), p in product(_short(8), LEVELS):
-        for closer in [(k, n - 1)] + [(k + 1, n)] * (not repaired) if k < n else []:
-            yield rising(
-                gap(*closer, p),
-                gap(k, n, p),
-                p=p,
-                k=k,
-                n=n,
-                versus=f"(k = {closer[0]}, n = {closer[1]})",
-            )
+def effect_of_n_minus_k(near_miss: bool) -> Cases:
+    (q,) = symbols("q")
+    for n, k in _short(12):
+        # The gap is at most a multiple of 1 - q, so it closes with time.
+        yield inequality(0, gap(k, n, q), (2 * (n - k) + 1) * (1 - q), n=n, k=k, q=q)
+        if n == k:
+            continue
+        for new_n, new_k in ((n - 1, k), (n + 1, k + 2) if near_miss else (n, k + 1)):
+            sides = f"I at (n = {new_n}, k = {new_k}) and I here"
+            yield inequality(gap(new_k, new_n, q), gap(k, n, q), n=n, k=k, q=q, sides=sides)

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise, product
+from itertools import product
 from math import log
 from typing import Any
 
@@ -11,8 +11,9 @@ import numpy as np
 import kofnlib as kn
 from kofnlib.published.register import Register
 from kofnlib.published.samples import states
-from kofnlib.review.cases import Cases, equal, rising
+from kofnlib.review.cases import Cases, equal, rising, true, write
 from kofnlib.review.numbers import Sampled
+from kofnlib.review.polynomials import identity, symbols
 from kofnlib.review.tables import Table
 
 claim = Register("weibull", __file__)
@@ -23,6 +24,8 @@ PARTS = {"system": kn.series(BRIDGE, BRANCHES), "block 1": BRIDGE, "block 2": BR
 RUNS, GRID = 100, np.linspace(0, 40, 100)
 #: Sampling error is three standard errors, or the same coverage for a single draw.
 ERRORS, TAIL = 3, 0.00135
+#: A mean life is exact, or is that of the index into the grid, which the study's code averages.
+MEANS = ("time", "index")
 
 
 @cache
@@ -49,12 +52,6 @@ def one_index(lifetime: kn.Lifetime, grid: Any, shift: int = 0) -> Sampled:
         int((alive > 1 - TAIL).sum()) + shift,
         int((alive > TAIL).sum()) + shift,
     )
-
-
-def margin(shape: float) -> float:
-    """Return the system's mean life over 1 / (1/mean of block 1 + 1/mean of block 2)."""
-    whole, first, second = (life(part, shape).mean() for part in PARTS)
-    return whole * (1 / first + 1 / second)
 
 
 def _draw(part: str, index: Fraction) -> list[Any]:
@@ -97,113 +94,148 @@ TABLES = [
     ),
     Table(
         "weibull-table-means",
-        "The mean lives, read as indices into the grid and read as times (shape 15, scale 5)",
+        "The mean of 100 simulated lives, as an index into the grid (shape 15, scale 5)",
         ("part", "place"),
-        {"as_index": "as an index", "as_time": "as a time"},
-        lambda part, place: [mean_index(life(part, 15)), life(part, 15).mean()],
+        {"as_index": "mean index"},
+        lambda part, place: [mean_index(life(part, 15))],
         ("part", "place"),
+        repeats={"as_time": "as_index"},
     ),
 ]
 
 
-def _sides(x: Any) -> tuple[Any, Any]:
-    """The bridge given that its middle component works, and given that it has failed."""
-    return (x[0] | x[1]) & (x[3] | x[4]), (x[0] & x[3]) | (x[1] & x[4])
+def _pivot_terms(x: Any) -> tuple[Any, Any]:
+    """Return a and b: block 1 given that component 3 works, and given that it has failed."""
+    x1, x2, _, x4, x5 = x[:5]
+    a = (1 - (1 - x1) * (1 - x2)) * (1 - (1 - x4) * (1 - x5))
+    b = 1 - (1 - x1 * x4) * (1 - x2 * x5)
+    return a, b
 
 
 @claim("structure-of-block-1")
-def structure_of_block_1() -> Cases:
+def structure_of_block_1(near_miss: bool) -> Cases:
     for x in states(5):
-        closed, cut = _sides(x)
-        yield equal(x[2] * closed + (1 - x[2]) * cut, BRIDGE(x), x=x)
+        a, b = _pivot_terms(x)
+        printed = x[2] * a + (b if near_miss else (1 - x[2]) * b)
+        yield equal(printed, BRIDGE(x), x=x)
 
 
 @claim("structure-of-block-2")
 def structure_of_block_2(repaired: bool) -> Cases:
-    for x in states(4):
-        others = (1 - x[2]) * (1 - x[3])
-        yield equal(
-            1 - (1 - x[0] * x[1]) * others if repaired else x[0] * x[1] * others, BRANCHES(x), x=x
-        )
+    for x6, x7, x8, x9 in states(4):
+        if repaired:
+            printed = 1 - (1 - x6 * x7) * (1 - x8) * (1 - x9)
+        else:
+            printed = (1 - (1 - x6 * x7)) * (1 - x8) * (1 - x9)
+        yield equal(printed, BRANCHES([x6, x7, x8, x9]), x6=x6, x7=x7, x8=x8, x9=x9)
 
 
 @claim("structure-of-the-system")
 def structure_of_the_system(repaired: bool) -> Cases:
-    for x, second, exact in zip(
-        states(9), BRANCHES(states(9)[:, 5:]), PARTS["system"](states(9)), strict=True
-    ):
-        closed, cut = _sides(x)
-        yield equal(
-            x[2] * closed * (second if repaired else 1) + (1 - x[2]) * cut * second, exact, x=x
-        )
+    x = symbols("x1:10")
+    a, b = _pivot_terms(x)
+    x3, (x6, x7, x8, x9) = x[2], x[5:]
+    c = 1 - (1 - x6 * x7) * (1 - x8) * (1 - x9)
+    printed = (x3 * a + (1 - x3) * b) * c if repaired else x3 * a + (1 - x3) * b * c
+    yield identity(printed, PARTS["system"].reliability(x), x=x)
+
+
+def _scales(*lasting: int) -> tuple[int, ...]:
+    """Return the scale 10 for these components, and 2 for the others."""
+    return tuple(10 if i in lasting else 2 for i in range(1, 10))
 
 
 @claim("effect-of-the-scale")
-def effect_of_the_scale() -> Cases:
-    t = np.arange(1.0, 21)
-    pairs = [
+def effect_of_the_scale(near_miss: bool) -> Cases:
+    fifth, fifth_in_code = _scales(1, 5, 6, 7, 8, 9), _scales(1, 6, 7, 8, 9)
+    sixth = _scales(1, 5, 8) if near_miss else _scales(1, 4, 8)
+    times = np.arange(1.0, 36)
+    for shape, worse, better in (
         (2, 5, 20),
         (5, 5, 20),
-        (5, (10, 2, 2, 2, 10, 10, 10, 10, 10), (10, 2, 2, 10, 2, 2, 2, 10, 2)),
-    ]
-    for shape, low, high in pairs:
-        for time, a, b in zip(
-            t,
-            life("system", shape, low).logsf(t),
-            life("system", shape, high).logsf(t),
-            strict=True,
-        ):
-            yield rising(
-                a, b, strictly=True, shape=shape, scales=(low, high), t=time, quantity="ln R"
+        (5, fifth, sixth),
+        (5, fifth_in_code, sixth),
+    ):
+        low, high = (life("system", shape, scale).logsf(times) for scale in (worse, better))
+        for t, below, above in zip(times, low, high, strict=True):
+            yield true(
+                below < above,
+                "R(t) is not larger with the second scales",
+                shape=shape,
+                scales=(worse, better),
+                t=t,
             )
 
 
 @claim("effect-of-the-shape")
-def effect_of_the_shape() -> Cases:
+def effect_of_the_shape(near_miss: bool) -> Cases:
+    small, large = life("system", 0.5 if near_miss else 0.1), life("system", 5)
     for t in (1, 2, 3, 4):
-        yield rising(life("system", 0.1).sf(t), life("system", 5).sf(t), t=t)
+        yield rising(small.sf(t), large.sf(t), strictly=True, t=t, sides="R(t) at each shape")
     for t in (20, 25, 30, 35):
-        yield rising(0.05, life("system", 0.1).sf(t), 0.15, t=t)
+        yield rising(large.sf(t), 0.001, t=t, sides="R(t) at shape 5, and its ceiling")
+        yield rising(0.05, small.sf(t), 0.15, t=t, sides="R(t) at the small shape, in its band")
 
 
 @claim("average-hazard")
-def average_hazard() -> Cases:
-    def curve(shape: float, scale: float, t: Any) -> Any:
-        return -life("system", shape, scale).logsf(t) / t
+def average_hazard(near_miss: bool) -> Cases:
+    times = np.arange(1, 101) / 10
 
-    t = np.arange(5.0, 11)
-    for time, *slopes in zip(
-        t, *(np.diff(curve(shape, 5, t)) for shape in (2, 10, 15)), strict=False
-    ):
-        yield rising(0, *slopes, strictly=True, t=time)
+    def steps(shape: float, scale: float) -> Any:
+        """Return the change of h from each time to the next."""
+        return np.diff(-life("system", shape, scale).logsf(times) / times)
+
+    shapes = (2, 10, 15)
+    climbs = np.array([steps(shape, 5) for shape in shapes])
+    for shape, climb in zip(shapes, climbs, strict=True):
+        yield true((climb > 0).all(), "h does not rise at every step", shape=shape)
+    yield rising(*climbs.sum(axis=1), strictly=True, sides="the whole rise of h at each shape")
+    for t, by_shape in zip(times[:-1], climbs.T, strict=True):
+        if t >= (1 if near_miss else 4.7):
+            ordered = (np.diff(by_shape) > 0).all()
+            yield true(ordered, "over the next step, h does not rise more at a larger shape", t=t)
     for scale in (2, 5):
-        for before, after in pairwise(curve(0.1, scale, np.linspace(0.1, 10, 12))):
-            yield rising(after, before, strictly=True, scale=scale)
+        falls = (steps(0.1, scale) < 0).all()
+        yield true(falls, "h does not fall at every step", shape=0.1, scale=scale)
 
 
 @claim("quantile-function")
-def quantile_function() -> Cases:
+def quantile_function(near_miss: bool) -> Cases:
     from scipy import stats
 
-    for shape, u in product((0.1, 1, 15), (0.1, 0.5, 0.9)):
-        law = stats.weibull_min(shape, scale=5)
-        yield equal(u, law.cdf(5 * (-log(1 - u)) ** (1 / shape)), 1e-12, shape=shape, u=u)
-        yield equal(u, law.sf(5 * (-log(u)) ** (1 / shape)), 1e-12, shape=shape, u=u)
+    for shape, scale, u in product((2, 0.1, 1, 15), (2, 5), (0.5, 0.1, 0.9)):
+        law, power = stats.weibull_min(shape, scale=scale), shape if near_miss else 1 / shape
+        where = {"shape": shape, "scale": scale, "u": u}
+        yield equal(scale * (-log(1 - u)) ** power, law.ppf(u), 1e-12 * law.ppf(u), **where)
+        yield equal(scale * (-log(u)) ** power, law.isf(u), 1e-12 * law.isf(u), **where)
+
+
+@cache
+def ratio(shape: float, mean_of: str = "time") -> float:
+    """Return mu (1/mu_1 + 1/mu_2), which is at least 1 where the inequality holds."""
+    lives = [life(part, shape) for part in PARTS]
+    mu, mu_1, mu_2 = (x.mean() if mean_of == "time" else x.sf(GRID).sum() for x in lives)
+    return float(mu * (1 / mu_1 + 1 / mu_2))
 
 
 @claim("inequality-above-1")
-def inequality_above_1() -> Cases:
-    for shape in (1.01, 1.5, 2, 5, 15, 30, 60, 100):
-        yield rising(1, margin(shape), shape=shape)
+def inequality_above_1(near_miss: bool) -> Cases:
+    for shape, mean_of in product((2, 1.01, 1.5, 5, 15, 30, 60, 100), MEANS):
+        least = 2 if near_miss else 1
+        yield rising(least, ratio(shape, mean_of), shape=shape, means=mean_of)
 
 
 @claim("inequality-at-0.1")
-def inequality_at_0_1() -> Cases:
-    yield rising(margin(0.1), 1, strictly=True, shape=0.1)
+def inequality_at_0_1(near_miss: bool) -> Cases:
+    shape = 0.9 if near_miss else 0.1
+    for mean_of in MEANS:
+        yield rising(ratio(shape, mean_of), 1, strictly=True, shape=shape, means=mean_of)
 
 
 @claim("inequality-below-1")
-def inequality_below_1(repaired: bool) -> Cases:
-    for shape in (0.1, 0.3, 0.5, 0.64, 0.66, 0.8, 1):
-        sides = (1, margin(shape)) if repaired and shape > 0.65 else (margin(shape), 1)
-        yield rising(*sides, strictly=True, shape=shape, quantity="μ (1/μ₁ + 1/μ₂)")
+def inequality_below_1(near_miss: bool) -> Cases:
+    shapes = (0.1, 0.3, 0.5, 0.7, 0.9, 1)
+    for mean_of in MEANS:
+        holds_at = [shape for shape in shapes if ratio(shape, mean_of) >= 1]
+        passed = not holds_at if near_miss else len(holds_at) < len(shapes)
+        yield true(passed, f"the inequality holds at the shapes {write(holds_at)}", means=mean_of)
