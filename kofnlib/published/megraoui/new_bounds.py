@@ -113,7 +113,9 @@ def _extremes(k: int, p: tuple[Fraction, ...], order: str) -> kn.bounds.Bounds:
 
 
 def _under_every_law(
-    bounds: Bounds, vectors: list[tuple[Fraction, ...]], either_will_do: Callable[[int, int], bool]
+    bounds: Bounds,
+    vectors: Sequence[tuple[Fraction, ...]],
+    either_will_do: Callable[[int, int], bool],
 ) -> Cases:
     """Try both bounds under each order; B_L under the lower only if ``either_will_do(n, k)``."""
     for (n, k), vector, order in product(_short(5), vectors, ORDERS):
