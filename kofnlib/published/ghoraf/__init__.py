@@ -2,10 +2,12 @@
 
 from kofnlib.published.ghoraf import (
     arrangements,
+    bounds,
     consecutive,
     cyclic,
     importance,
     limits,
+    markov,
     r_consecutive,
     r_importance,
 )
@@ -13,6 +15,16 @@ from kofnlib.published.ghoraf.tables import TABLES
 
 __all__ = ["CLAIMS", "FIGURES", "TABLES"]
 
-_MODULES = (consecutive, importance, limits, r_consecutive, arrangements, r_importance, cyclic)
+_MODULES = (
+    consecutive,
+    bounds,
+    markov,
+    importance,
+    limits,
+    r_consecutive,
+    arrangements,
+    r_importance,
+    cyclic,
+)
 CLAIMS = [claim for module in _MODULES for claim in module.claim]
 FIGURES: dict[str, str] = {}

@@ -1,69 +1,58 @@
-"""The claims of sections 1.2 and 1.3: formulas and bounds for consecutive-k-out-of-n:F."""
+"""The formulas of section 1.2: consecutive-k-out-of-n:F with independent components."""
 
-from collections.abc import Iterator
-from fractions import Fraction
 from functools import cache
-from itertools import groupby, product
-from math import prod
 from typing import Any
 
-import kofnlib as kn
-from kofnlib.published.folders import DATA
 from kofnlib.published.ghoraf import formulas
 from kofnlib.published.ghoraf.exact import failure, line, system
-from kofnlib.published.ghoraf.tables import TABLES
 from kofnlib.published.register import Register
-from kofnlib.published.samples import HALF, INSIDE, LEVELS, sizes, states, vectors
-from kofnlib.review import tables
-from kofnlib.review.cases import Cases, equal, rising
+from kofnlib.published.samples import sizes, states
+from kofnlib.review.cases import Cases, equal
+from kofnlib.review.polynomials import common, identity, unequal
 from kofnlib.review.recurrences import for_every_n
 
 claim = Register("ghoraf", __file__)
-SAME = "all k ≤ n ≤ 12, at four exact reliabilities"
-UNEQUAL = "all k ≤ n ≤ 10, with identical and unequal exact reliabilities"
-CHAINS = [(HALF, Fraction(3, 4), Fraction(1, 3)), (Fraction(9, 10), Fraction(1, 5), Fraction(3, 5))]
-
-
-def _same(most: int = 12, levels: Any = INSIDE) -> Iterator[tuple[int, int, Fraction]]:
-    return ((n, k, p) for (n, k), p in product(sizes(most), levels))
-
-
-def _unequal(least: int = 1, most: int = 10) -> Iterator[tuple[int, int, Any]]:
-    return ((n, k, p) for n, k in sizes(most, least) for p in vectors(n))
 
 
 @cache
-def _working(j: int, n: int, k: int) -> int:
-    return int(system(k, n)(states(n)[states(n).sum(axis=1) == n - j]).sum())
+def _working_states(n: int, k: int) -> list[int]:
+    """Return N(j, n, k) for j = 0 to n, by trying every state."""
+    working = states(n)[system(k, n)(states(n)) == 1]
+    failures = n - working.sum(axis=1)
+    return [int((failures == j).sum()) for j in range(n + 1)]
+
+
+def _circle(k: int, n: int, p: Any) -> Any:
+    """Return the true reliability of a circle."""
+    return system(k, n, 1, True).reliability(p)
 
 
 @claim("counting-recursion")
-def counting_recursion(repaired: bool) -> Cases:
-    for n, k in sizes(9):
+def counting_recursion(near_miss: bool) -> Cases:
+    for n, k in sizes(10):
         for j in range(n + 1):
-            yield equal(
-                formulas.count_by_recursion(j, n, k, repaired), _working(j, n, k), n=n, k=k, j=j
-            )
+            said = formulas.count_by_recursion(j, n, k + 1 if near_miss else k, repaired=True)
+            yield equal(said, _working_states(n, k)[j], n=n, k=k, j=j)
 
 
 @claim("counting-formula")
-def counting_formula() -> Cases:
-    for n, k in sizes(9):
+def counting_formula(near_miss: bool) -> Cases:
+    for n, k in sizes(10):
         for j in range(k, n):
-            yield equal(formulas.count(j, n, k), _working(j, n, k), n=n, k=k, j=j)
+            terms = formulas.count_terms(j, n, k)
+            said = sum(terms[:2] if near_miss else terms)
+            yield equal(said, _working_states(n, k)[j], n=n, k=k, j=j)
 
 
 @claim("circle-from-lines")
 def circle_from_lines(repaired: bool) -> Cases:
-    for n, k, p in _same():
-        if n > k or not repaired:
-            yield equal(
-                formulas.circle_from_lines(k, n, p),
-                system(k, n, 1, True).reliability(p),
-                n=n,
-                k=k,
-                p=p,
-            )
+    def sides(n: int, p: Any, k: int) -> tuple[Any, Any]:
+        return formulas.circle_from_lines(k, n, p), _circle(k, n, p)
+
+    for k in range(1, 6):
+        if not repaired:
+            yield identity(*sides(k, common(), k), n=k, k=k, p=common())
+        yield from for_every_n(sides, start=k + 1, order=k, k=k)
 
 
 @claim("theorem-1.2.1")
@@ -71,176 +60,93 @@ def theorem_1_2_1(near_miss: bool) -> Cases:
     def sides(n: int, p: Any, k: int, circular: bool) -> tuple[Any, Any]:
         said = formulas.theorem_1_2_1(k, n, p, circular)
         if near_miss and circular:
-            said += (1 - p) ** n
-        return said, system(k, n, 1, circular).reliability(p)
+            said += (1 - p) ** n  # cancels the term -q^n
+        return said, _circle(k, n, p) if circular else line(k, n, p)
 
-    for k in range(1, 5):
-        yield from for_every_n(sides, start=k, order=2 * (k + 1), k=k, circular=False)
-        yield from for_every_n(sides, start=k, order=3 * (k + 1), k=k, circular=True)
+    for k in range(1, 6):
+        yield from for_every_n(sides, start=k, order=2 * k + 1, k=k, circular=False)
+        yield from for_every_n(sides, start=k, order=2 * k + 2, k=k, circular=True)
 
 
 @claim("first-failure-recursion")
 def first_failure_recursion(repaired: bool) -> Cases:
-    for n, k, p in _same():
-        yield equal(formulas.first_failure(k, n, p, repaired), line(k, n, p), n=n, k=k, p=p)
+    def sides(n: int, p: Any, k: int) -> tuple[Any, Any]:
+        return formulas.first_failure(k, n, p, repaired), line(k, n, p)
+
+    for k in range(1, 6):
+        yield from for_every_n(sides, start=k, order=k + 1, k=k)
 
 
 @claim("splitting-recursion")
 def splitting_recursion(repaired: bool) -> Cases:
-    for n, k, p in _same():
-        for i in range(1, max(k - 1, n // 2) + 1):
-            yield equal(formulas.split(k, n, p, i, repaired), line(k, n, p), n=n, k=k, p=p, i=i)
+    def sides(n: int, p: Any, k: int, i: int) -> tuple[Any, Any]:
+        return formulas.split(k, n, p, i, repaired), line(k, n, p)
 
-
-@claim("bounds-l1-u1")
-def bounds_l1_u1() -> Cases:
-    for n, k, p in _same(12, LEVELS):
-        lower, upper = kn.bounds.fu(system(k, n), p)
-        yield rising(lower, line(k, n, p), upper, n=n, k=k, p=p)
-
-
-@claim("bounds-l2-u2")
-def bounds_l2_u2() -> Cases:
-    for n, k, p in _same(12, LEVELS):
-        lower, upper = kn.bounds.stein_chen(system(k, n), p, clip=False)
-        yield rising(lower, line(k, n, p), upper, n=n, k=k, p=p)
-
-
-@claim("bounds-l3-u3")
-def bounds_l3_u3(repaired: bool) -> Cases:
-    for n, k, p in _same(12, LEVELS):
-        lower, upper = formulas.l3_u3(k, n, 1 - p, repaired)
-        yield rising(lower, line(k, n, p), upper, n=n, k=k, p=p)
-
-
-@claim("ranking-of-bounds")
-def ranking_of_bounds() -> Cases:
-    for row in tables.load(TABLES[0], DATA)[1]:
-        s, q = system(int(row["k"]), int(row["n"])), row["q"]
-        for other in (kn.bounds.stein_chen(s, q=q), kn.bounds.clumps(s, q=q)):
-            yield rising(other.lower, *kn.bounds.fu(s, q=q), other.upper, **row)
-
-
-@claim("theorem-1.2.2")
-def theorem_1_2_2() -> Cases:
-    for n, k, p in _same():
-        for m in (None, *range(k, n)) if 1 < k < n else ():
-            lower, upper = kn.bounds.muselli(system(k, n), p, m=m)
-            yield rising(lower, line(k, n, p), upper, strictly=True, n=n, k=k, p=p, m=m)
-
-
-@claim("muselli-against-u1")
-def muselli_against_u1() -> Cases:
-    for n, k, p in _same():
-        if 1 < k < n:
-            ours, theirs = (
-                kn.bounds.muselli(system(k, n), p).upper,
-                kn.bounds.fu(system(k, n), p).upper,
-            )
-            yield rising(ours, theirs, strictly=True, n=n, k=k, p=p)
+    for k in range(1, 6):
+        for i in range(1, k):
+            yield from for_every_n(sides, start=k, order=k + i, k=k, i=i)
+        for i in range(k, 7):
+            yield from for_every_n(sides, start=2 * i, order=k, k=k, i=i)
 
 
 @claim("theorem-1.2.3")
 def theorem_1_2_3(repaired: bool) -> Cases:
-    for n, k, p in _unequal():
-        yield equal(formulas.theorem_1_2_3(k, p, repaired), 1 - failure(k, p), n=n, k=k, p=p)
+    def identical(n: int, p: Any, k: int) -> tuple[Any, Any]:
+        before_run = 1 if repaired and n == k else p
+        said = line(k, n - 1, p) - before_run * (1 - p) ** k * line(k, n - k - 1, p)
+        return said, line(k, n, p)
+
+    for k in range(1, 6):
+        yield from for_every_n(identical, start=k, order=k + 1, k=k)
+    for n, k in sizes(8):
+        p = unequal(n)
+        components = dict(enumerate(p, 1))
+        if repaired:
+            components[0] = 1
+        r = {-1: 1} | {m: 1 - failure(k, p[:m]) for m in (n - k - 1, n - 1, n) if m >= 0}
+        yield identity(formulas.add_component(k, n, components, r), r[n], n=n, k=k, p=p)
 
 
 @claim("short-line")
-def short_line() -> Cases:
-    for n, k, p in _same():
-        if n <= 2 * k:
-            yield equal(1 - (1 - p) ** k * (1 + p * (n - k)), line(k, n, p), n=n, k=k, p=p)
+def short_line(near_miss: bool) -> Cases:
+    p = common()
+    q = 1 - p
+    for k in range(1, 7):
+        longest = 2 * k + 1 if near_miss else 2 * k
+        for n in range(k, longest + 1):
+            yield identity(1 - q**k - (n - k) * p * q**k, line(k, n, p), n=n, k=k, p=p)
 
 
 def strict_failure(k: int, p: Any) -> Any:
     """Return the probability that some component has failed and no run is shorter than k."""
-    runs = (
-        (x, [len(list(run)) for state, run in groupby(x) if not state])
-        for x in states(len(p)).tolist()
-    )
-    return sum(
-        prod(a if up else 1 - a for a, up in zip(p, x, strict=True))
-        for x, found in runs
-        if min(found, default=0) >= k
-    )
+    # The components read so far have all worked, or end with a working one after long runs
+    # only, or end in a run of 1, 2, ..., k or more failures.
+    all_work, after_runs, in_run = 1, 0, [0] * k
+    for works in p:
+        longer = [chance * (1 - works) for chance in (all_work + after_runs, *in_run)]
+        all_work, after_runs = all_work * works, (after_runs + in_run[-1]) * works
+        in_run = [*longer[: k - 1], longer[k - 1] + longer[k]]
+    return after_runs + in_run[-1]
 
 
 @claim("theorem-1.2.4")
 def theorem_1_2_4(repaired: bool) -> Cases:
-    for n, k, p in _unequal(2, 9):
-        yield equal(
-            formulas.theorem_1_2_4(k, p),
-            (strict_failure if repaired else failure)(k, p),
-            n=n,
-            k=k,
-            p=p,
-        )
+    fails = strict_failure if repaired else failure
+
+    def identical(n: int, p: Any, k: int) -> tuple[Any, Any]:
+        q = 1 - p
+        f = {m: fails(k, (p,) * m) for m in (n - k - 1, n - 2, n - 1, n)}
+        return f[n - 1] - p * q * f[n - 2] + q**k * (p * f[n - k - 1] + p ** (n - k)), f[n]
+
+    for n, k in sizes(8, least=2):
+        p = unequal(n)
+        yield identity(formulas.theorem_1_2_4(k, p), fails(k, p), n=n, k=k, p=p)
+    for k in range(2, 5):
+        yield from for_every_n(identical, start=k + 1, order=k + 2, k=k)
 
 
 @claim("theorem-1.2.5")
 def theorem_1_2_5(repaired: bool) -> Cases:
-    for n, k, p in _unequal():
-        yield equal(
-            formulas.theorem_1_2_5(k, p, repaired),
-            system(k, n, 1, True).reliability(p),
-            n=n,
-            k=k,
-            p=p,
-        )
-
-
-@claim("theorem-1.2.6")
-def theorem_1_2_6() -> Cases:
-    for n, k, p in _unequal():
-        lower, upper = kn.bounds.cai(system(k, n), p)
-        yield rising(lower, 1 - failure(k, p), upper, n=n, k=k, p=p)
-
-
-@claim("cai-against-u1")
-def cai_against_u1() -> Cases:
-    for n, k, p in _same():
-        yield rising(
-            kn.bounds.cai(system(k, n), p).upper, kn.bounds.fu(system(k, n), p).upper, n=n, k=k, p=p
-        )
-
-
-@cache
-def _chain(k: int, n: int, first: Any, after_working: Any, after_failed: Any) -> Any:
-    return system(k, n).reliability(kn.Markov(first, after_working, after_failed)) if n >= k else 1
-
-
-@claim("theorem-1.3.1")
-def theorem_1_3_1(repaired: bool) -> Cases:
-    for (n, k), (p, p1, p0) in product(sizes(10, 2), CHAINS):
-        yield equal(
-            formulas.theorem_1_3_1(k, n, p, p1, p0, repaired),
-            _chain(k, n, p, p1, p0),
-            n=n,
-            k=k,
-            p=p,
-            p1=p1,
-            p0=p0,
-        )
-
-
-START: dict[str, Any] = {"repair": "it holds from n = k + 2."}
-
-
-@claim("theorem-1.3.2")
-def theorem_1_3_2(repaired: bool) -> Cases:
-    for (n, k), turn in product(sizes(10), (1, -1)):
-        if n >= k + 2 or not repaired:
-            up, down = vectors(10)[1:][::turn]
-            r = [_chain(k, m, HALF, up[:m], down[:m]) for m in range(n + 1)]
-            p1, p0 = (dict(zip(range(2, 11), x[1:], strict=True)) for x in (up, down))
-            yield equal(formulas.theorem_1_3_2(k, r[:-1], p1, p0), r[-1], n=n, k=k)
-
-
-@claim("remark-1.3.1")
-def remark_1_3_1(repaired: bool) -> Cases:
-    for (n, k), (p, p1, p0) in product(sizes(10), [*CHAINS, (HALF,) * 3]):
-        if n >= k + 2 or not repaired:
-            last, before, far = (_chain(k, m, p, p1, p0) for m in (n - 1, n - 2, n - k - 1))
-            said = last + (p1 - p0) * (last - before) - (1 - p0) ** (k - 1) * (1 - p1) * p0 * far
-            yield equal(said, _chain(k, n, p, p1, p0), n=n, k=k, p=p, p1=p1, p0=p0)
+    for n, k in sizes(7):
+        p = unequal(n)
+        yield identity(formulas.theorem_1_2_5(k, p, repaired), _circle(k, n, p), n=n, k=k, p=p)

@@ -4,6 +4,7 @@
 faulty, ``repaired=True`` applies the ledger's repair. None stands for an undefined expression.
 """
 
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache
 from math import comb, exp, prod
@@ -15,7 +16,10 @@ from kofnlib.published.samples import binomial
 
 @cache
 def count_by_recursion(j: int, n: int, k: int, repaired: bool = False) -> int:
-    """Return N(j, n, k), the number of working states with j failures."""
+    """Return N(j, n, k), the number of working states with j failures.
+
+    The second and third printed cases overlap. With ``repaired`` the third prevails.
+    """
     if j < k:
         return binomial(n, j)
     if j == n or not repaired:
@@ -23,11 +27,16 @@ def count_by_recursion(j: int, n: int, k: int, repaired: bool = False) -> int:
     return sum(count_by_recursion(j - i, n - 1 - i, k, repaired) for i in range(k))
 
 
+def count_terms(j: int, n: int, k: int) -> list[int]:
+    """Return the terms of the alternating sum for N(j, n, k)."""
+    return [
+        (-1) ** i * binomial(n - j + 1, i) * binomial(n - k * i, n - j) for i in range(j // k + 1)
+    ]
+
+
 def count(j: int, n: int, k: int) -> int:
     """Return N(j, n, k) by inclusion-exclusion."""
-    return sum(
-        (-1) ** i * binomial(n - j + 1, i) * binomial(n - k * i, n - j) for i in range(n + 1)
-    )
+    return sum(count_terms(j, n, k))
 
 
 def circle_from_lines(k: int, n: int, p: Any) -> Any:
@@ -39,48 +48,47 @@ def circle_from_lines(k: int, n: int, p: Any) -> Any:
 
 def theorem_1_2_1(k: int, n: int, p: Any, circular: bool = False) -> Any:
     """Return the reliability in closed form."""
-    q, terms = 1 - p, range((n + 1) // (k + 1) + 1)
+    q = 1 - p
+    terms = range((n + 1) // (k + 1) + 1)  # all later terms are 0
     if circular:
         first = sum((-p * q**k) ** i * binomial(n - k * i, i) for i in terms)
-        return (
-            first
-            - q**n
-            + k * sum((-p * q**k) ** (i + 1) * binomial(n - k * (i + 1) - 1, i) for i in terms)
-        )
-    return (
-        1
-        + sum(  # the term i = 0 is (1 - q)/p = 1
-            (-1) ** i
-            * p ** (i - 1)
-            * q ** (k * i)
-            * (binomial(n - k * i + 1, i) - q * binomial(n - k * i, i))
-            for i in terms[1:]
-        )
-    )
+        second = sum((-p * q**k) ** (i + 1) * binomial(n - k * (i + 1) - 1, i) for i in terms)
+        return first - q**n + k * second
+    total = 1  # the term i = 0 is (1 - q)/p
+    for i in terms[1:]:
+        bracket = binomial(n - k * i + 1, i) - q * binomial(n - k * i, i)
+        total += (-1) ** i * p ** (i - 1) * q ** (k * i) * bracket
+    return total
 
 
 def first_failure(k: int, n: int, p: Any, repaired: bool = False) -> Any:
     """Return the reliability by the first run of failures (Chiang and Niu); R is 0 below n = 0."""
-    reach = k - 1 if repaired else k + 1
-    pairs = ((i, j) for i in range(1, n - k + 2) for j in range(i + 1, min(i + reach, n) + 1))
-    return p ** (n - k + 1) + sum(p**i * (1 - p) ** (j - i) * line(k, n - j, p) for i, j in pairs)
+    q, total = 1 - p, p ** (n - k + 1)
+    for i in range(1, n - k + 2):
+        last = i + k - 1 if repaired else i + k + 1
+        for j in range(i + 1, min(last, n) + 1):
+            total += p**i * q ** (j - i) * line(k, n - j, p)
+    return total
 
 
 def split(k: int, n: int, p: Any, i: int, repaired: bool = False) -> Any:
     """Return the reliability from the two lines on either side of a cut after component i."""
-    if n - i - k < 0 and not repaired:
+    if n < i + k and not repaired:
         return None
     q = 1 - p
 
-    def r(size: int) -> Any:
-        return line(k, size, p) if size >= 0 else (size == -1) / p
+    def p_times_line(m: int) -> Any:
+        """Return p R(m). The repair makes it 1 at m = -1, and 0 below."""
+        return p * line(k, m, p) if m >= 0 else int(m == -1)
 
+    both_work = line(k, i, p) * line(k, n - i, p)
     if i < k:
-        return r(i) * r(n - i) - p * q**k * sum(r(n - i - s) for s in range(k + 1 - i, k + 1))
-    pairs = ((s, t) for s in range(2, k + 1) for t in range(k + 2 - s, k + 1))
-    return r(i) * r(n - i) - p**2 * q**k * sum(
-        r(n - i - s) * q ** (t + s - k - 2) * r(i - t) for s, t in pairs
-    )
+        return both_work - q**k * sum(p_times_line(n - i - s) for s in range(k + 1 - i, k + 1))
+    across = 0
+    for s in range(2, k + 1):
+        left = sum(q ** (t + s - k - 2) * line(k, i - t, p) for t in range(k + 2 - s, k + 1))
+        across += line(k, n - i - s, p) * left
+    return both_work - p**2 * q**k * across
 
 
 def l3_u3(k: int, n: int, q: Any, repaired: bool = False) -> tuple[float, float]:
@@ -90,20 +98,29 @@ def l3_u3(k: int, n: int, q: Any, repaired: bool = False) -> tuple[float, float]
     return centre - error, centre + error
 
 
+def add_component(k: int, n: int, p: Mapping[int, Any], r: Mapping[int, Any]) -> Any:
+    """Return R(n) by one step of Theorem 1.2.3; ``p`` maps positions, and ``r`` lengths."""
+    if n - k not in p:
+        return None
+    run = prod(1 - p[j] for j in range(n - k + 1, n + 1))
+    return r[n - 1] - r[n - k - 1] * p[n - k] * run
+
+
 def theorem_1_2_3(k: int, p: Any, repaired: bool = False) -> Any:
     """Return the reliability of the components ``p`` by Shanthikumar's recursion.
 
     At n = k it calls for a component 0, which is like the others in the identical case.
     """
-    p, r = [1 if repaired else p[0], *p], dict.fromkeys(range(-1, k), 1)
-    for n in range(k, len(p)):
-        r[n] = r[n - 1] - r[n - k - 1] * p[n - k] * prod(1 - x for x in p[n - k + 1 : n + 1])
-    return r[len(p) - 1]
+    components = {0: 1 if repaired else p[0], **dict(enumerate(p, 1))}
+    r = dict.fromkeys(range(-1, k), 1)
+    for n in range(k, len(p) + 1):
+        r[n] = add_component(k, n, components, r)
+    return r[len(p)]
 
 
 def theorem_1_2_4(k: int, p: Any) -> Any:
     """Return the recursion for the unreliability of the components ``p``, for k >= 2."""
-    p, q = [None, *p], [None, *(1 - x for x in p)]
+    p, q = [None, *p], [None, *(1 - x for x in p)]  # numbered from 1
     f = [0] * k + [prod(q[1 : k + 1])]
     for n in range(k + 1, len(p)):
         ending = prod(q[n - k + 1 : n + 1]) * (p[n - k] * f[n - k - 1] + prod(p[1 : n - k + 1]))
@@ -115,59 +132,54 @@ def theorem_1_2_5(k: int, p: Any, repaired: bool = False) -> Any:
     """Return the circular reliability of the components ``p`` by Hwang's recursion."""
     n, p = len(p), tuple(p)
 
-    def at(i: int) -> Any:
+    def works(i: int) -> Any:
         return p[(i - 1) % n]
 
     def failed(first: int, last: int) -> Any:
-        return prod(1 - at(j) for j in range(first, last + 1))
+        return prod(1 - works(j) for j in range(first, last + 1))
 
     if n <= k:
         return 1 - failed(1, n) if n == k else 1
     if n == k + 1:
-        runs = (
-            at(i) * (failed(i + 1, i + k) if repaired else failed(i - 1, i + 1))
-            for i in range(1, n + 1)
-        )
-        return 1 - failed(1, n) - sum(runs)
-    total = at(n) * (1 - failure(k, p[:-1])) + (1 - at(n)) * theorem_1_2_5(k, p[:-1], repaired)
+        total = 1 - failed(1, n)
+        for i in range(1, n + 1):
+            total -= works(i) * (failed(i + 1, n + i - 1) if repaired else failed(i - 1, i + 1))
+        return total
+    shorter_line, shorter_circle = 1 - failure(k, p[:-1]), theorem_1_2_5(k, p[:-1], repaired)
+    total = works(n) * shorter_line + (1 - works(n)) * shorter_circle
     for i in range(k):
         run = failed(n - k + i + 1, n + i) if repaired else failed(i, n - k + i + 1)
-        total -= at(n - k + i) * run * at(i + 1) * (1 - failure(k, p[i + 1 : n - k + i - 1]))
+        rest = 1 - failure(k, p[i + 1 : n - k + i - 1])  # components i + 2 to n - k + i - 1
+        total -= works(n - k + i) * run * works(i + 1) * rest
     return total
+
+
+@cache
+def short_runs(i: int, m: int, k: int) -> int:
+    """Return M(i, m, k - 1): the ways to cut i failures into m runs, each shorter than k."""
+    terms = range(min(m, (i - m) // (k - 1)) + 1)
+    return sum((-1) ** j * comb(m, j) * binomial(i - (k - 1) * j - 1, m - 1) for j in terms)
 
 
 def theorem_1_3_1(k: int, n: int, p: Any, p1: Any, p0: Any, repaired: bool = False) -> Any:
     """Return the Markov reliability for k >= 2; p1 and p0 follow a working and a failed one."""
-    q0, q1, starts_failed = 1 - p0, 1 - p1, 1 - p if repaired else 1
-
-    def short_runs(i: int, m: int) -> int:
-        terms = range(min(m, (i - m) // (k - 1)) + 1)
-        return sum(comb(m, x) * (-1) ** x * binomial(i - (k - 1) * x - 1, m - 1) for x in terms)
-
+    q0, q1 = 1 - p0, 1 - p1
+    start = 1 - p if repaired else 1  # the factor of a line whose first component has failed
     total = p * p1 ** (n - 1)
-    for i in range(1, n):  # i failures in m runs; one line for each way to start and end
+    for i in range(1, n):  # i failures in m runs, and w working components
+        w = n - i
         for m in range(1, i + 1):
-            weight, w = short_runs(i, m) * q0 ** (i - m), n - i
+            if not (ways := short_runs(i, m, k)):
+                continue
+            sums = 0  # the four sums, without the factors that they share
             if m <= w:
-                total += (
-                    weight
-                    * binomial(w - 1, m - 1)
-                    * starts_failed
-                    * p0**m
-                    * p1 ** (w - m)
-                    * q1 ** (m - 1)
-                )
-                total += weight * binomial(w - 1, m - 1) * p * p0 ** (m - 1) * p1 ** (w - m) * q1**m
+                sums += start * comb(w - 1, m - 1) * p0**m * p1 ** (w - m) * q1 ** (m - 1)
+                sums += p * comb(w - 1, m - 1) * p0 ** (m - 1) * p1 ** (w - m) * q1**m
             if m <= w - 1:
-                total += weight * binomial(w - 1, m) * p * p0**m * p1 ** (w - m - 1) * q1**m
+                sums += p * comb(w - 1, m) * p0**m * p1 ** (w - m - 1) * q1**m
             if 2 <= m <= (w + 1 if repaired else w - 1):
-                total += (
-                    weight
-                    * binomial(w - 1, m - 2)
-                    * starts_failed
-                    * (p0 * q1) ** (m - 1)
-                    * p1 ** (w - m + 1)
-                )
+                sums += start * comb(w - 1, m - 2) * (p0 * q1) ** (m - 1) * p1 ** (w - m + 1)
+            total += ways * q0 ** (i - m) * sums
     return total
 
 
@@ -176,9 +188,10 @@ def theorem_1_3_2(k: int, r: Any, p1: Any, p0: Any) -> Any:
     n = len(r)
     if n - k not in p1:
         return None
-    q1, q0 = ({i: 1 - x for i, x in after.items()} for after in (p1, p0))
+    q1 = {i: 1 - p1[i] for i in p1}
+    q0 = {i: 1 - p0[i] for i in p0}
     ratio = q0[n] * q1[n - k + 1] / (q0[n - k + 1] * q1[n - k])
-    run = prod(q0[j] for j in range(n - k + 2, n + 1)) * q1[n - k + 1]
+    run = q1[n - k + 1] * prod(q0[j] for j in range(n - k + 2, n + 1))
     return (
         r[n - 1]
         + ratio * (p1[n - k] - p0[n - k]) * (r[n - 1] - r[n - 2])
