@@ -10,6 +10,8 @@ from kofnlib.published.ghoraf import (
     markov,
     r_consecutive,
     r_importance,
+    r_limits,
+    window_limits,
 )
 from kofnlib.published.ghoraf.tables import TABLES
 
@@ -21,9 +23,11 @@ _MODULES = (
     markov,
     importance,
     limits,
+    window_limits,
     r_consecutive,
     arrangements,
     r_importance,
+    r_limits,
     cyclic,
 )
 CLAIMS = [claim for module in _MODULES for claim in module.claim]

@@ -25,7 +25,11 @@ def _table_1(n: str) -> list[float]:
 
 
 def _windows(number: int, shape: int, law: str) -> Table:
-    """Tables 2 and 3: F(t) = 1 - exp(-t^shape / shape), at the scale (shape / n)^(1/(shape k))."""
+    """Tables 2 and 3, for F(t) = 1 - exp(-t^shape / shape).
+
+    The scale and the limit follow the printed formulas. In Table 3 that scale lacks a power (see
+    the claim ghoraf-gamma-scale), which is not held against the cells.
+    """
 
     def compute(n: Any, m: Any, k: Any, t: Any) -> list[float]:
         n, m, k = int(n), int(m), int(k)
