@@ -1,7 +1,8 @@
 """Formulas of chapters 2 and 3 of Ghoraf's thesis, written as our copy prints them.
 
-Each returns the unreliability of r-consecutive-k-out-of-n:F. So that `operations` compares
-them fairly, all share `Line`, and none computes a product or a subsystem twice.
+Each returns the unreliability of r-consecutive-k-out-of-n:F, from the components alone. They
+share `Line`, which remembers each product of q and each subsystem. Theorems 2.3.2 and 3.1.1 add
+their nested sums term by term: to compare costs, use `theorem_3_1_1_shared`.
 """
 
 from collections.abc import Callable, Iterator
@@ -67,17 +68,19 @@ def theorem_2_2_1(k: int, r: int, p: Any) -> Any:
     return _prefixes(Line(k, p))(len(p), r)
 
 
+@cache
+def _ways(i: int, j: int, k: int) -> int:
+    """Return N(i, j), the ways to put i failures in j gaps with fewer than k in each."""
+    return sum(
+        (-1) ** m * comb(j, m) * binomial(i + j - 1 - m * k, i - m * k) for m in range(j + 1)
+    )
+
+
 def theorem_2_2_2(k: int, r: int, p: Any) -> Any:
     """Count the states with s runs and i failures; the components must be identical."""
     n, p, q = len(p), p[0], 1 - p[0]
-
-    def ways(i: int, j: int) -> int:
-        return sum(
-            comb(j, m) * binomial(i + j - 1 - m * k, i - m * k) * (-1) ** m for m in range(j + 1)
-        )
-
     return sum(
-        comb(s + n - i, s) * ways(i - s * k, n - i + 1) * q**i * p ** (n - i)
+        comb(s + n - i, s) * _ways(i - s * k, n - i + 1, k) * q**i * p ** (n - i)
         for s in range(r, n // k + 1)
         for i in range(s * k, n + 1)
     )
@@ -110,8 +113,11 @@ def _starts(room: int, j: int, alpha: int = 0, s: int = 1) -> Iterator[tuple[int
             yield from ((i, *rest) for rest in _starts(room, j, alpha + i, s + 1))
 
 
-def theorem_2_3_2(k: int, r: int, p: Any) -> Any:
-    """Unfold Theorem 2.3.1 down to r = 1; the components must be identical."""
+def theorem_2_3_2(k: int, r: int, p: Any, *, binomials: bool = True) -> Any:
+    """Unfold Theorem 2.3.1 down to r = 1; the components must be identical.
+
+    Without its ``binomials`` the formula is false. That is its near miss.
+    """
     c, n = Line(k, p), len(p)
     total = c.fails(1, n - (r - 1) * k)
     for j in range(1, r):
@@ -119,7 +125,7 @@ def theorem_2_3_2(k: int, r: int, p: Any) -> Any:
             prod(c.works(1, i - 2) for i in starts) * c.fails(1, n - (r - 1) * k - sum(starts) + j)
             for starts in _starts(n - r * k, j)
         )
-        total = total + comb(r - 1, j) * p[0] ** j * sum(terms)
+        total = total + (comb(r - 1, j) if binomials else 1) * p[0] ** j * sum(terms)
     return c.q[1] ** ((r - 1) * k) * total
 
 
@@ -169,8 +175,33 @@ def theorem_3_1_1(k: int, r: int, p: Any) -> Any:
     return c.run(1, k) ** (r - 1) * total
 
 
+def theorem_3_1_1_shared(k: int, r: int, p: Any) -> Any:
+    """Evaluate Theorem 3.1.1, with the terms that have the same alpha_j gathered into one."""
+    c, n = Line(k, p), len(p)
+
+    @cache
+    def step(before: int, at: int) -> Any:
+        return c.works(before + 1, at - 1) * c.p[at]
+
+    @cache
+    def weight(j: int, at: int) -> Any:
+        """Add up the products of j factors R p for which alpha_j - j is ``at``."""
+        if j == 1:
+            return step(0, at)
+        return sum(weight(j - 1, before) * step(before, at) for before in range(j - 1, at))
+
+    total = c.fails((r - 1) * k + 1, n)
+    for at in range(1, n - r * k + 1):
+        weights = sum(comb(r - 1, j) * weight(j, at) for j in range(1, min(r - 1, at) + 1))
+        total = total + weights * c.fails((r - 1) * k + at + 1, n)
+    return c.run(1, k) ** (r - 1) * total
+
+
 def boland_papastavridis(k: int, r: int, p: Any) -> Any:
-    """Reduce a line of period k to whole periods, which Theorem 2.2.1 then evaluates."""
+    """Reduce a line of period k to whole periods, which Theorem 2.2.1 then evaluates.
+
+    The terms that have the same s_1 + ... + s_j are gathered into one.
+    """
     c, (m, i) = Line(k, p), divmod(len(p), k)
     f, sigma = _prefixes(c), [1] + [0] * i  # the elementary symmetric polynomials of p_1..p_i
     for x in p[:i]:
