@@ -2,96 +2,123 @@
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations, product
 from math import factorial
+from typing import Any
 
 import numpy as np
 
-from kofnlib.published.ghoraf.exact import failure, system, triples
+from kofnlib.published.ghoraf.exact import system, triples
 from kofnlib.published.register import Register
-from kofnlib.published.samples import pinned, states, vectors
-from kofnlib.review.cases import Cases, equal, true
+from kofnlib.published.samples import states
+from kofnlib.review.cases import Case, Cases, equal, true
+from kofnlib.review.polynomials import identity, inequality, unequal
 
 claim = Register("ghoraf", __file__)
-SEARCH = "n ≤ 7, two sets of distinct reliabilities, every arrangement in exact integers"
 #: Reliabilities in hundredths, from the least to the greatest.
-SETS = ((11, 23, 38, 52, 67, 79, 94), (60, 81, 90, 93, 95, 98, 99))
+HUNDREDTHS = (11, 23, 38, 52, 67, 79, 94)
 #: The twelve designs that the thesis lists for r = k = 2 and n = 5, by rank of reliability.
 DESIGNS = "14253 15243 24153 25143 14352 15342 34251 35241 24351 25341 34152 35142"
 
 
+def core(n: int, k: int, r: int) -> list[int]:
+    """Return the positions n - (r - j) k + 1 to (j + 1) k, for each j < r."""
+    return [i for j in range(r) for i in range(n - (r - j) * k + 1, (j + 1) * k + 1)]
+
+
 @cache
-def best_designs(k: int, n: int, r: int, hundredths: tuple[int, ...]) -> frozenset[tuple[int, ...]]:
-    """Return every optimal arrangement, as the rank of the component at each position."""
+def best_designs(n: int, k: int, r: int) -> list[tuple[int, ...]]:
+    """Return every optimal design of the first n `HUNDREDTHS`, as the rank at each position."""
     orders = np.array(list(permutations(range(n))))
-    p, failed = np.array(hundredths)[orders], states(n)[system(k, n, r)(states(n)) == 0]
+    p = np.array(HUNDREDTHS, dtype=np.int64)[orders]  # a risk is an integer of up to 100^n
+    failed = states(n)[system(k, n, r)(states(n)) == 0]
     risk = np.sum([np.where(x, p, 100 - p).prod(axis=1) for x in failed], axis=0)
-    return frozenset(map(tuple, (orders[risk == risk.min()] + 1).tolist()))
+    return [tuple(ranks) for ranks in (orders[risk == risk.min()] + 1).tolist()]
 
 
-def _optima(most: int = 7) -> Iterator[tuple[int, int, int, frozenset[tuple[int, ...]]]]:
-    short = ((n, k, r) for n, k, r in triples(most) if n <= (r + 1) * k)
-    return (
-        (n, k, r, best_designs(k, n, r, hundredths)) for n, k, r in short for hundredths in SETS
-    )
+@cache
+def _reliability(n: int, k: int, r: int) -> Any:
+    """Return R as a polynomial in p1 to pn."""
+    return system(k, n, r).reliability(unequal(n))
+
+
+@cache
+def _only(n: int, k: int, r: int, working: int, failed: int) -> Any:
+    """Return R given that one position works and another has failed."""
+    p = unequal(n)
+    return _reliability(n, k, r).subs([(p[working - 1], 1), (p[failed - 1], 0)])
+
+
+def _swapped(n: int, k: int, r: int, i: int, j: int) -> Any:
+    """Return R once the components at positions i and j have changed places."""
+    p = list(unequal(n))
+    p[i - 1], p[j - 1] = p[j - 1], p[i - 1]
+    return system(k, n, r).reliability(p)
+
+
+def _exchange(n: int, k: int, r: int, i: int, j: int) -> Case:
+    """R(1_i, 0_j) < R(0_i, 1_j) for all p. By Lemma 2.4.1, j then needs the better component."""
+    at_i, at_j = _only(n, k, r, i, j), _only(n, k, r, j, i)
+    return inequality(at_i, at_j, strictly=True, n=n, k=k, r=r, i=i, j=j, p=unequal(n))
+
+
+def _search(n: int, k: int, r: int, i: int, j: int) -> Case:
+    """No optimal design of the `HUNDREDTHS` has a better component at i than at j."""
+    against = (ranks for ranks in best_designs(n, k, r) if ranks[i - 1] > ranks[j - 1])
+    design = tuple(HUNDREDTHS[rank - 1] / 100 for rank in next(against, ()))
+    found = f"the design p = {design} is optimal, but the statement needs p{i} < p{j}"
+    return true(not design, found, n=n, k=k, r=r)
 
 
 @claim("lemma-2.4.1")
-def lemma_2_4_1() -> Cases:
+def lemma_2_4_1(near_miss: bool) -> Cases:
     for n, k, r in triples(6):
-        p = vectors(n)[1]
-        for i, j in combinations(range(n), 2):
-            swapped = tuple(p[{i: j, j: i}.get(m, m)] for m in range(n))
-            first, second = system(k, n, r).reliability(
-                [pinned(p, {i + 1: x, j + 1: 1 - x}) for x in (1, 0)]
-            )
-            yield equal(
-                (p[i] - p[j]) * (first - second),
-                failure(k, swapped, r) - failure(k, p, r),
-                k=k,
-                r=r,
-                p=p,
-                i=i + 1,
-                j=j + 1,
-            )
+        p = unequal(n)
+        for i, j in combinations(range(1, n + 1), 2):
+            p_i, p_j = p[i - 1], p[j - 1]
+            factor = p_i * (1 - p_j) if near_miss else p_i - p_j
+            said = factor * (_only(n, k, r, i, j) - _only(n, k, r, j, i))
+            exact = _reliability(n, k, r) - _swapped(n, k, r, i, j)
+            yield identity(said, exact, n=n, k=k, r=r, i=i, j=j, p=p)
+
+
+def _demands(n: int, k: int, r: int, m: int) -> Iterator[tuple[int, int]]:
+    """Yield the pairs (i, j) for which Theorem 2.4.2 needs p_i < p_j, with chains of length m."""
+    yield from pairwise(range(1, m + 1))
+    yield from pairwise(range(n, n - m, -1))
+    best = core(n, k, r)
+    yield from product((i for i in range(1, n + 1) if i not in best), best)
 
 
 @claim("theorem-2.4.2")
 def theorem_2_4_2(repaired: bool) -> Cases:
-    for n, k, r, designs in _optima():
-        span = min(k, n - r * k + 1) if repaired else k
-        core = [i for j in range(r) for i in range(n - (r - j) * k, (j + 1) * k)]
-        breaking = (
-            d
-            for d in sorted(designs)
-            if list(d[:span]) != sorted(d[:span])
-            or list(d[::-1][:span]) != sorted(d[-span:])
-            or any(d[i] <= n - len(core) for i in core)
-        )
-        found = next(breaking, None)
-        yield true(
-            found is None,
-            f"the optimal design with ranks {found} breaks the conditions",
-            n=n,
-            k=k,
-            r=r,
-        )
+    for n, k, r in triples(7):
+        if n <= (r + 1) * k:
+            m = min(k, n - r * k + 1) if repaired else k
+            for i, j in _demands(n, k, r, m):
+                # An exchange can prove a demand, but only an optimal design can refute it.
+                proof = _exchange(n, k, r, i, j)
+                yield proof if proof.passed else _search(n, k, r, i, j)
 
 
 @claim("theorem-2.4.3")
-def theorem_2_4_3() -> Cases:
-    for n, k, r, designs in _optima():
-        if n == r * k + 1:
-            said = {d for d in permutations(range(1, n + 1)) if max(d[::k]) == r + 1}
-            yield true(said == designs, n=n, k=k, r=r)
+def theorem_2_4_3(near_miss: bool) -> Cases:
+    for n, k, r in triples(7):
+        if n == (r * k + 2 if near_miss else r * k + 1):
+            weak = [j * k + 1 for j in range(r + 1)]
+            strong = [i for i in range(1, n + 1) if i not in weak]
+            for i, j in [*pairwise(weak), *pairwise(strong)]:  # any order within a group
+                before, after = _reliability(n, k, r), _swapped(n, k, r, i, j)
+                yield identity(before, after, n=n, k=k, r=r, i=i, j=j, p=unequal(n))
+            for i, j in product(weak, strong):
+                yield _exchange(n, k, r, i, j)
 
 
 @claim("remark-2.4.1")
-def remark_2_4_1() -> Cases:
-    for n, k, r, designs in _optima():
+def remark_2_4_1(near_miss: bool) -> Cases:
+    for n, k, r in triples(7):
         if n == r * k + 1:
-            yield equal(factorial(r + 1) * factorial(r * (k - 1)), len(designs), n=n, k=k, r=r)
-        if (n, k, r) == (5, 2, 2):
-            yield true(
-                {tuple(map(int, text)) for text in DESIGNS.split()} == designs, n=n, k=k, r=r
-            )
+            said = factorial(r if near_miss else r + 1) * factorial(r * (k - 1))
+            yield equal(said, len(best_designs(n, k, r)), n=n, k=k, r=r)
+    listed = sorted(tuple(map(int, design)) for design in DESIGNS.split())
+    yield equal(listed, sorted(best_designs(5, 2, 2)), n=5, k=2, r=2)

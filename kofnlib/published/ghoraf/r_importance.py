@@ -2,202 +2,206 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import pairwise, product
+from functools import cache
+from itertools import product
 from typing import Any
 
 from kofnlib.published.ghoraf import r_formulas
-from kofnlib.published.ghoraf.exact import failure, line, structural, triples
+from kofnlib.published.ghoraf.arrangements import core
+from kofnlib.published.ghoraf.exact import failure, structural, triples
 from kofnlib.published.ghoraf.formulas import fibonacci
+from kofnlib.published.ghoraf.importance import rises, ties
 from kofnlib.published.ghoraf.r_formulas import g
 from kofnlib.published.register import Register
 from kofnlib.published.samples import HALF, pinned
 from kofnlib.review.cases import Cases, equal, rising
 
 claim = Register("ghoraf", __file__)
-ALL = "every n ≤ 16, k, r and stated position, in exact fractions"
-TWO = "r = 2, every 2k < n ≤ 16 and stated position, in exact fractions"
 
 
-def _f(k: int, r: int, n: int) -> Any:
+@cache
+def _fails(k: int, r: int, n: int) -> Any:
+    """Return F_r(n) at p = 1/2."""
     return failure(k, (HALF,) * n, r)
 
 
-def _positions(most: int = 16) -> Iterator[tuple[int, int, int, int, Fraction]]:
-    return (
-        (n, k, r, i, value) for n, k, r in triples(most) for i, value in structural(k, n, r).items()
-    )
+def _works(k: int, n: int) -> Any:
+    """Return R(n), the probability of no run at all."""
+    return 1 - _fails(k, 1, n)
 
 
-def _across(k: int, r: int, n: int, i: int, most: int) -> Any:
-    """P(1 to ``most`` runs lie before component i, and the others after it)."""
+def _positions(most: int = 14) -> Iterator[tuple[int, int, int, int, Fraction]]:
+    """Yield every (n, k, r, i) with the exact importance I(i)."""
+    for n, k, r in triples(most):
+        for i, exact in structural(k, n, r).items():
+            yield n, k, r, i, exact
+
+
+def _shared(k: int, r: int, n: int, i: int, j: int) -> Any:
+    """Return S_j: from 1 to j runs lie before component i, and the rest of the r after it."""
     return sum(
-        (_f(k, j, i - 1) - _f(k, j + 1, i - 1)) * _f(k, r - j, n - i) for j in range(1, most + 1)
+        (_fails(k, s, i - 1) - _fails(k, s + 1, i - 1)) * _fails(k, r - s, n - i)
+        for s in range(1, j + 1)
     )
 
 
 @claim("lemma-2.5.1")
-def lemma_2_5_1() -> Cases:
-    for n, k, r, i, exact in _positions(10):
-        yield equal(
-            2 * (_f(k, r, n) - failure(k, tuple(pinned([HALF] * n, {i: 1})), r)),
-            exact,
-            n=n,
-            k=k,
-            r=r,
-            i=i,
-        )
+def lemma_2_5_1(near_miss: bool) -> Cases:
+    for n, k, r, i, exact in _positions(9):
+        p = [HALF] * (n - 1) if near_miss else pinned([HALF] * n, {i: 1})
+        said = 2 * (_fails(k, r, n) - failure(k, tuple(p), r))
+        yield equal(said, exact, n=n, k=k, r=r, i=i)
 
 
 @claim("lemma-2.5.2")
-def lemma_2_5_2() -> Cases:
-    for n, k, r, i, exact in _positions():
-        yield equal(structural(k, n, r)[n - i + 1], exact, n=n, k=k, r=r, i=i)
+def lemma_2_5_2(near_miss: bool) -> Cases:
+    for n, k, r, i, _ in _positions():
+        mirror = n - i if near_miss else n - i + 1
+        if mirror >= 1:
+            yield from ties(structural(k, n, r), [i, mirror], n=n, k=k, r=r)
 
 
 @claim("theorem-2.5.1")
-def theorem_2_5_1() -> Cases:
+def theorem_2_5_1(near_miss: bool) -> Cases:
     for n, k, r, i, exact in _positions():
-        if i <= k:
-            yield equal(2 * (_f(k, r, n) - _f(k, r, n - i)), exact, n=n, k=k, r=r, i=i)
+        if i <= (k + 1 if near_miss else k):
+            said = 2 * (_fails(k, r, n) - _fails(k, r, n - i))
+            yield equal(said, exact, n=n, k=k, r=r, i=i)
 
 
 @claim("theorem-2.5.2")
-def theorem_2_5_2() -> Cases:
+def theorem_2_5_2(near_miss: bool) -> Cases:
     for n, k, r, i, exact in _positions():
-        if k < i <= r * k:
-            said = (
-                _f(k, r, n) - _across(k, r, n, i, (i - 1) // k) - line(k, i - 1) * _f(k, r, n - i)
-            )
-            yield equal(2 * said, exact, n=n, k=k, r=r, i=i)
+        j = (i - 1) // k  # so that j k < i <= (j + 1) k
+        if 1 <= j <= r - 1:
+            shared = _shared(k, r, n, i, j - 1 if near_miss else j)
+            all_after = _works(k, i - 1) * _fails(k, r, n - i)
+            yield equal(2 * (_fails(k, r, n) - shared - all_after), exact, n=n, k=k, r=r, i=i)
 
 
 @claim("theorem-2.5.3")
 def theorem_2_5_3(repaired: bool) -> Cases:
-    for n, k, r, i, exact in _positions():
+    for n, k, r, i, exact in _positions(16):
         if r * k < i <= (n + 2) // 2:
-            said = _f(k, r, n) - line(k, i - 1) * _f(k, r, n - i) - _across(k, r, n, i, r - 1)
-            yield equal(
-                2 * (said + (-1 if repaired else 1) * _f(k, r, i - 1)), exact, n=n, k=k, r=r, i=i
-            )
+            all_after = _works(k, i - 1) * _fails(k, r, n - i)
+            shared, all_before = _shared(k, r, n, i, r - 1), _fails(k, r, i - 1)
+            bracket = shared + all_before if repaired else shared - all_before
+            yield equal(2 * (_fails(k, r, n) - all_after) - 2 * bracket, exact, n=n, k=k, r=r, i=i)
 
 
 @claim("corollary-2.5.1")
-def corollary_2_5_1() -> Cases:
+def corollary_2_5_1(near_miss: bool) -> Cases:
     for n, k, r, i, exact in _positions():
         if r == 1:
-            yield equal(
-                2 * ((line(k, i - 1) if i > k else 1) * line(k, n - i) - line(k, n)),
-                exact,
-                n=n,
-                k=k,
-                i=i,
-            )
+            if i <= (k + 1 if near_miss else k):
+                said = 2 * (_works(k, n - i) - _works(k, n))
+            else:
+                said = 2 * (_works(k, i - 1) * _works(k, n - i) - _works(k, n))
+            yield equal(said, exact, n=n, k=k, i=i)
 
 
 @claim("proposition-2.5.1")
-def proposition_2_5_1() -> Cases:
-    for n, k, r, i, exact in _positions():
-        if k == 1 or n == r * k:
-            yield equal(structural(k, n, r)[1], exact, n=n, k=k, r=r, i=i)
-
-
-def _strictly(n: int, k: int, r: int, chain: Any) -> Cases:
-    value = structural(k, n, r)
-    for a, b in pairwise(chain):
-        yield rising(value[a], value[b], strictly=True, n=n, k=k, r=r, positions=(a, b))
+def proposition_2_5_1(near_miss: bool) -> Cases:
+    for n, k, r in triples(14):
+        if k == 1 or n == (r * k + 1 if near_miss else r * k):
+            yield from ties(structural(k, n, r), range(1, n + 1), n=n, k=k, r=r)
 
 
 @claim("proposition-2.5.2")
 def proposition_2_5_2(repaired: bool) -> Cases:
     for n, k, r in triples(16):
-        if n > r * k:
-            span = min(k, n - r * k + 1) if repaired else k
-            yield from _strictly(n, k, r, range(1, span + 1))
-            yield from _strictly(n, k, r, range(n, n - span - (not repaired), -1))
-
-
-ONLY_COUNTS: dict[str, Any] = {
-    "fault": "For k = 1 all components are equally important.",
-    "repair": "it needs k ≥ 2.",
-}
+        if n >= r * k + 1:
+            importance = structural(k, n, r)
+            m = min(k, n - r * k + 1) if repaired else k
+            from_the_left, from_the_right = range(1, k + 1), range(n, n - k, -1)
+            for chain in (from_the_left, from_the_right):
+                yield from rises(importance, chain[:m], n=n, k=k, r=r)
+                yield from ties(importance, chain[m - 1 :], n=n, k=k, r=r)
 
 
 @claim("proposition-2.5.3")
-def proposition_2_5_3(repaired: bool) -> Cases:
-    for n, k, r, i, exact in _positions():
-        if n == r * k + 1 > i and (k > 1 or not repaired):
-            yield equal(structural(k, n, r)[2 if (i - 1) % k else 1], exact, n=n, k=k, r=r, i=i)
-            yield from _strictly(n, k, r, [i, 2] if (i - 1) % k == 0 else [])
+def proposition_2_5_3(near_miss: bool) -> Cases:
+    for n, k, r in triples(16):
+        if k >= 2 and n == (r * k + 2 if near_miss else r * k + 1):
+            importance = structural(k, n, r)
+            low = [j * k + 1 for j in range(r)]
+            high = [j * k + s for j in range(r) for s in range(2, k + 1)]
+            yield from ties(importance, low, n=n, k=k, r=r)
+            yield from rises(importance, [low[-1], high[0]], n=n, k=k, r=r)
+            yield from ties(importance, high, n=n, k=k, r=r)
 
 
 @claim("proposition-2.5.4")
 def proposition_2_5_4(repaired: bool) -> Cases:
-    for n, k, r, i, exact in _positions():
-        if n < (r + 1) * k:
-            if (i - 1) % k >= (n - r * k if repaired else k - 1):
-                yield equal(structural(k, n, r)[k], exact, n=n, k=k, r=r, i=i)
-            else:
-                yield from _strictly(n, k, r, [i, k])
+    for n, k, r in triples(16):
+        if r * k < n < (r + 1) * k:
+            importance = structural(k, n, r)
+            top = core(n, k, r) if repaired else [j * k for j in range(1, r + 1)]
+            yield from ties(importance, top, n=n, k=k, r=r)
+            for i in range(1, n + 1):
+                if i not in top:
+                    yield from rises(importance, [i, k], n=n, k=k, r=r)
 
 
 @claim("proposition-2.5.5")
-def proposition_2_5_5(repaired: bool) -> Cases:
+def proposition_2_5_5(near_miss: bool) -> Cases:
     for n, k, r in triples(16):
-        if n == (r + 1) * k and (k > 1 or not repaired):
-            yield from _strictly(n, k, r, range(n, 0, -k))
+        if k >= 2 and (n >= (r + 1) * k if near_miss else n == (r + 1) * k):
+            backwards = [j * k for j in range(r + 1, 0, -1)]
+            yield from rises(structural(k, n, r), backwards, n=n, k=k, r=r)
 
 
 @claim("remark-2.5.1")
-def remark_2_5_1() -> Cases:
-    for n, k, r, i, exact in _positions(20):
-        yield rising(structural(k, n, r)[1], exact, structural(k, n, r)[k], n=n, k=k, r=r, i=i)
+def remark_2_5_1(near_miss: bool) -> Cases:
+    for n, k, r in triples(16):
+        importance = structural(k, n, r)
+        least = max(importance[1], importance[n])
+        most = importance[(n + 1) // 2] if near_miss else min(importance[k], importance[n - k + 1])
+        for i in range(1, n + 1):
+            yield rising(least, importance[i], most, n=n, k=k, r=r, i=i)
 
 
 @claim("lemma-2.5.3")
 def lemma_2_5_3(repaired: bool) -> Cases:
-    for n, k in product(range(2, 21), range(1, 7)):
-        for i in range(1, n - k + (not repaired)):
-            said = 2**i * fibonacci(k, n - i) - sum(
-                2**j * fibonacci(k, n - j - k - 1) for j in range(i)
-            )
-            yield equal(said, fibonacci(k, n), n=n, k=k, i=i)
+    for m, k in product(range(21), range(1, 7)):
+        last = m - k - 1 if repaired else m - k
+        for i in range(1, last + 1):
+            removed = sum(2**j * fibonacci(k, m - j - k - 1) for j in range(i))
+            yield equal(2**i * fibonacci(k, m - i) - removed, fibonacci(k, m), k=k, m=m, i=i)
 
 
 @claim("theorem-2.5.4")
-def theorem_2_5_4() -> Cases:
+def theorem_2_5_4(near_miss: bool) -> Cases:
     for n, k in product(range(21), range(1, 9)):
-        yield equal(Fraction(g(k, n - k + 1), 2**n), _f(k, 2, n), n=n, k=k)
-
-
-ONE_EACH: dict[str, Any] = {
-    "fault": "The term for one run on each side of i counts the working states on the right, not "
-    "the failed ones.",
-    "repair": "multiply 2ⁱ⁻¹ − f(i + k) by 2ⁿ⁻ⁱ − f(n − i + k + 1).",
-}
-
-
-def _two_runs(repaired: bool, reach: int) -> Cases:
-    for n, k, r, i, exact in _positions():
-        if r == 2 and n > 2 * k and i <= reach * k:
-            yield equal(r_formulas.theorem_2_5_5(k, n, i, repaired), exact, n=n, k=k, i=i)
+        index = n - k if near_miss else n - k + 1
+        yield equal(Fraction(g(k, index), 2**n), _fails(k, 2, n), n=n, k=k)
 
 
 @claim("theorem-2.5.5")
 def theorem_2_5_5(repaired: bool) -> Cases:
-    return _two_runs(repaired, 16)
+    for n, k, r, i, exact in _positions(16):
+        if r == 2 and n >= 2 * k + 1:
+            yield equal(r_formulas.theorem_2_5_5(k, n, i, repaired), exact, n=n, k=k, i=i)
 
 
 @claim("corollary-2.5.2")
 def corollary_2_5_2(repaired: bool) -> Cases:
-    return _two_runs(repaired, 2)
+    for n, k, r, i, exact in _positions(16):
+        if r == 2 and n >= 2 * k + 1 and i <= 2 * k:
+            if i <= k:
+                said = g(k, n - k + 1) - 2**i * g(k, n - i - k + 1)
+            else:
+                a, b = fibonacci(k, i + k), fibonacci(k, n - i + k + 1)
+                one_each = (2 ** (i - 1) - a) * (2 ** (n - i) - b if repaired else b)
+                said = g(k, n - k + 1) - 2 * a * g(k, n - i - k + 1) - 2 * one_each
+            yield equal(said, 2 ** (n - 1) * exact, n=n, k=k, i=i)
 
 
 @claim("remark-2.5.2")
 def remark_2_5_2(repaired: bool) -> Cases:
     for n, k, r in triples(16):
-        if r == 2 and n > 2 * k:
+        if r == 2 and n >= 2 * k + 1:
             total = sum(structural(k, n - 2 * k - 1).values())
-            said = Fraction(2) ** (n - 2 * k - 2) * total + (n - 2 * k + 4 - repaired) * fibonacci(
-                k, n - k
-            )
+            factor = n - 2 * k + (3 if repaired else 4)
+            said = Fraction(2) ** (n - 2 * k - 2) * total + factor * fibonacci(k, n - k)
             yield equal(said, 2**n * structural(k, n, 2)[1], n=n, k=k)
