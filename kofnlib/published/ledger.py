@@ -32,8 +32,7 @@ FIGURES: dict[str, str] = {k: v for module in _MODULES for k, v in module.FIGURE
 #: The causes of the disagreements, the most consequential first.
 FINDINGS: dict[str, Finding] = {
     key: Finding(key, **{field: text.strip() for field, text in entry.items()})
-    for file in sorted(_HERE.glob("findings*.toml"))
-    for key, entry in read(file).items()
+    for key, entry in read(_HERE / "findings.toml").items()
 }
 
 

@@ -90,7 +90,7 @@ def test_the_causes_that_the_notes_give(report):
             n, k, q = (Fraction(cell.inputs[name]) for name in "nkq")
             bound = kn.bounds.clumps(kn.consecutive(int(k), int(n), kind="F"), q=q, clip=False)
             fits = f"{bound[cell.column == 'u3']:.4f}" == cell.printed
-            assert fits != ("neither" in cell.note)
+            assert fits == (cell.verdict == "match")
     column = [cell for cell in cells(report, "ghoraf-table-2") if cell.column == "g_n"]
     for cell, q in zip(column, (0.5, 0.1, 0.5, 0.1, 0.5, 0.5, 0.1, 0.1, 0.1, 0.1), strict=True):
         n, m, k = (int(cell.inputs[name]) for name in "nmk")
