@@ -14,7 +14,7 @@ import numpy as np
 import kofnlib as kn
 from kofnlib._checks import Array
 from kofnlib.published.megraoui.reliability import expectation
-from kofnlib.published.megraoui.structures import coproduct, either, increasing, support
+from kofnlib.published.megraoui.structures import coproduct, either, in_words, increasing, support
 from kofnlib.published.register import Register
 from kofnlib.published.samples import Law, associated_laws, states, systems
 from kofnlib.review.cases import Cases, rising, true, write
@@ -32,23 +32,25 @@ def _in_words(weights: Array) -> str:
     return f"weights {write(weights[weights > 0])} on {support(weights)}"
 
 
-def least_covariance(weights: Array, functions: Array) -> Fraction:
-    """Return the least covariance of two of the functions, each a row of values on the grid."""
-    w, total = weights.ravel(), int(weights.sum())
+def _covariances(weights: Array, functions: Array) -> Array:
+    """Return the covariance of every two functions, times the square of the total weight.
+
+    Each function is a row of values on the grid.
+    """
+    w = weights.ravel()
     sums = functions @ w
-    scaled = total * (functions * w) @ functions.T - sums[:, None] * sums
-    return Fraction(int(scaled.min()), total**2)
+    return np.asarray(w.sum() * (functions * w) @ functions.T - sums[:, None] * sums)
 
 
 def is_associated(weights: Array) -> bool:
     """Check the definition, on every pair of non-decreasing binary functions."""
-    return least_covariance(weights, increasing(weights.shape)) >= 0
+    return bool(_covariances(weights, increasing(weights.shape)).min() >= 0)
 
 
 def _is_pairwise_positive(weights: Array) -> bool:
     """Check a weaker hypothesis: no two of the variables have a negative covariance."""
     variables = np.indices(weights.shape).reshape(weights.ndim, -1)
-    return least_covariance(weights, variables) >= 0
+    return bool(_covariances(weights, variables).min() >= 0)
 
 
 @cache
@@ -64,10 +66,12 @@ def lemma_1(near_miss: bool) -> Cases:
     for shape in (CUBE, SQUARE):
         functions = increasing(shape, values=(-1, 0, 3))
         for weights in _uniform_laws(shape, pairwise=near_miss):
-            least = least_covariance(weights, functions)
-            yield true(
-                least >= 0, f"some f and g have the covariance {least}", law=_in_words(weights)
-            )
+            scaled = _covariances(weights, functions)
+            worst = divmod(scaled.argmin(), len(functions))
+            least = Fraction(int(scaled[worst]), int(weights.sum()) ** 2)
+            f, g = (functions[row][weights.ravel() > 0] for row in worst)
+            found = f"f and g, with these values at those points, have the covariance {least}"
+            yield true(least >= 0, found, law=_in_words(weights), f=f, g=g)
 
 
 @claim("properties-of-association")
@@ -99,7 +103,7 @@ def theorem_3(near_miss: bool) -> Cases:
     events = [f for f in increasing(CUBE) if f.min() < f.max()]
     for f, g in combinations_with_replacement(events, 2):
         covariance = expectation(f * g, 3) - expectation(f, 3) * expectation(g, 3)
-        f_on, g_on = (f"1 on {support(h.reshape(CUBE))}" for h in (f, g))
+        f_on, g_on = (in_words(h.reshape(CUBE)) for h in (f, g))
         yield inequality(0, covariance, strictly=near_miss, p=unequal(3), f=f_on, g=g_on)
 
 
@@ -107,9 +111,8 @@ def theorem_3(near_miss: bool) -> Cases:
 def theorem_4(near_miss: bool) -> Cases:
     for weights in _uniform_laws(CUBE):
         complements = np.flip(weights, axis=0 if near_miss else (0, 1, 2))
-        yield true(
-            is_associated(complements), "the result is not associated", law=_in_words(weights)
-        )
+        found = f"the new variables, {_in_words(complements)}, are not associated"
+        yield true(is_associated(complements), found, law=_in_words(weights))
 
 
 @claim("theorem-5")
@@ -132,8 +135,8 @@ def theorem_6(near_miss: bool) -> Cases:
     laws += [law for n in range(1, 6) for law in associated_laws(n)]
     for law in laws:
         everyone, p = range(1, law.n + 1), law.p
-        yield rising(prod(p), law.all_work(everyone), law=law)
-        yield rising(law.one_works(everyone), coproduct(p), law=law)
+        yield rising(prod(p), law.all_work(everyone), inequality="first", law=law)
+        yield rising(law.one_works(everyone), coproduct(p), inequality="second", law=law)
 
 
 def _associated_systems() -> Iterator[tuple[kn.System, Law, str]]:

@@ -104,7 +104,8 @@ def remark_6(near_miss: bool) -> Cases:
             F1, F2 = F.first.cdf(x1), F.second.cdf(x2)
             survival = 1 - F.cdf(x1, x2) if near_miss else 1 - F1 - F2 + F.cdf(x1, x2)
             by_remark &= survival >= (1 - F1) * (1 - F2)
-        yield true(by_remark == by_definition, "only one of the two conditions is met", F=F)
+        met = "first" if by_definition else "second"
+        yield true(by_remark == by_definition, f"only the {met} condition is met", F=F)
 
 
 def _is_a_copula(C: Callable[..., Any], d: int, steps: int, /, **where: Any) -> Cases:
@@ -214,8 +215,8 @@ def lemma_4(near_miss: bool) -> Cases:
         C, x1, x2 = checkerboard(F.table)(u, v), quantile(F.first, u), quantile(F.second, v)
         given = u if near_miss else v
         below, above = F.cdf(x1, x2) / F.cdf(inf, x2), F.above(x1, x2) / F.above(-inf, x2)
-        yield equal(C / given, below, formula="2.16", F=F, u=u, v=v)
-        yield equal((1 - u - v + C) / (1 - given), above, formula="2.17", F=F, u=u, v=v)
+        yield equal(C / given, below, formula="first", F=F, u=u, v=v)
+        yield equal((1 - u - v + C) / (1 - given), above, formula="second", F=F, u=u, v=v)
 
 
 @claim("theorem-14")
@@ -242,17 +243,22 @@ def theorem_14(near_miss: bool) -> Cases:
 
 @claim("theorem-15")
 def theorem_15(near_miss: bool) -> Cases:
-    differ = "only one side of the equivalence is true"
+    def equivalent(independent: bool, is_product: bool, F: object) -> Case:
+        hypothesis = "uncorrelated" if near_miss else "independent"
+        if independent:
+            return true(is_product, f"the variables are {hypothesis}, but C is not uv", F=F)
+        return true(not is_product, f"C is uv, but the variables are not {hypothesis}", F=F)
+
     for F in map(continuous, tables()):
         independent = F.is_uncorrelated() if near_miss else F.is_independent()
         is_product = all(F.at_quantiles(u, v) == u * v for u, v in FIFTHS)
-        yield true(independent == is_product, differ, F=F)
+        yield equivalent(independent, is_product, F)
     for law in (pairs.normal(0), pairs.normal(0.05), pairs.student(0), pairs.logistic()):
         f, f1 = law.density, law.marginal_density
         factors = all(abs(f(x1, x2) - f1(x1) * f1(x2)) < ROUNDING for x1, x2 in REALS)
         independent = law.correlation == 0 if near_miss else factors
         is_product = all(abs(law.copula.cdf([s, t]) - s * t) < ROUNDING for s, t in POINTS)
-        yield true(independent == is_product, differ, F=law)
+        yield equivalent(independent, is_product, law)
 
 
 def _mixed_derivative(C: kn.Copula, u: float, v: float) -> float:

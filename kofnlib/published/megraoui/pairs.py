@@ -63,7 +63,8 @@ class Pair:
 
     def __str__(self) -> str:
         if any(low != high for low, high in self.rows):
-            return f"the density with weights {self.table} on unit squares"
+            box = f"[0, {len(self.rows)}] × [0, {len(self.columns)}]"
+            return f"the density with weights {self.table} on the unit squares of {box}"
         atoms = (
             f"P({x1}, {x2}) = {Fraction(w, self.total)}"
             for (x1, _), row in zip(self.rows, self.table, strict=True)
@@ -87,7 +88,7 @@ class Pair:
     def _mean(self, of_row: list[Any], of_column: list[Any]) -> Fraction:
         """Return the mean of a function of the row times a function of the column."""
         terms = (
-            a * sum(w * b for w, b in zip(row, of_column, strict=True))
+            a * sum(w * b for w, b in zip(row, of_column, strict=True) if w and b)
             for a, row in zip(of_row, self.table, strict=True)
             if a
         )

@@ -10,7 +10,7 @@ import numpy as np
 
 import kofnlib as kn
 from kofnlib._checks import Array
-from kofnlib.published.megraoui.structures import coproduct, support
+from kofnlib.published.megraoui.structures import coproduct, in_words, support
 from kofnlib.published.register import Register
 from kofnlib.published.samples import pinned, sizes, states, systems
 from kofnlib.review.cases import Cases, equal, true
@@ -72,7 +72,7 @@ def lemma_2(near_miss: bool) -> Cases:
                 said = x_i * up + (down if near_miss else (1 - x_i) * down)
                 wrong = said != phi
                 found = f"the two sides differ in the states {support(wrong)}"
-                yield true(not wrong.any(), found, n=n, working_states=support(phi), i=i + 1)
+                yield true(not wrong.any(), found, n=n, phi=in_words(phi), i=i + 1)
 
 
 def _dual_is(said: kn.System, s: kn.System, **where: Any) -> Cases:

@@ -47,6 +47,11 @@ def support(table: Array) -> str:
     return "{" + ", ".join("".join(map(str, point)) for point in np.argwhere(table)) + "}"
 
 
+def in_words(phi: Array) -> str:
+    """Write a function with the values 0 and 1 by the states where it is 1."""
+    return f"1 just on {support(phi)}" if phi.any() else "0 in every state"
+
+
 def _coherent(allow_idle: bool) -> Iterator[Array]:
     """Yield each truth table that meets the definition, with one axis for each component."""
     for n in range(1, 5):
@@ -59,15 +64,15 @@ def _coherent(allow_idle: bool) -> Iterator[Array]:
 def theorem_1(near_miss: bool) -> Cases:
     for phi in _coherent(allow_idle=near_miss):
         n = phi.ndim
-        yield equal((1, 0), (phi[(1,) * n], phi[(0,) * n]), n=n, working_states=support(phi))
+        yield equal((1, 0), (phi[(1,) * n], phi[(0,) * n]), n=n, phi=in_words(phi))
 
 
 @claim("theorem-2")
 def theorem_2(near_miss: bool) -> Cases:
     for phi in _coherent(allow_idle=near_miss):
-        working_states = support(phi)
+        written = in_words(phi)
         for x in np.ndindex(phi.shape):
-            yield rising(min(x), phi[x], max(x), working_states=working_states, x=x)
+            yield rising(min(x), phi[x], max(x), phi=written, x=x)
 
 
 @claim("formula-1.3")
@@ -77,8 +82,10 @@ def formula_1_3(near_miss: bool) -> Cases:
         if near_miss:
             paths, cuts = cuts, paths
         for x, phi in zip(states(s.n).tolist(), s(states(s.n)), strict=True):
-            yield equal(max(min(x[i - 1] for i in path) for path in paths), phi, system=s, x=x)
-            yield equal(min(max(x[i - 1] for i in cut) for cut in cuts), phi, system=s, x=x)
+            by_paths = max(min(x[i - 1] for i in path) for path in paths)
+            by_cuts = min(max(x[i - 1] for i in cut) for cut in cuts)
+            yield equal(by_paths, phi, formula="first", system=s, x=x)
+            yield equal(by_cuts, phi, formula="second", system=s, x=x)
 
 
 @claim("property-1")

@@ -118,8 +118,11 @@ def theorem_3_2_2(near_miss: bool) -> Cases:
         is_parallel, is_series = len(s.minimal_cuts()[0]) == s.n, len(s.minimal_paths()[0]) == s.n
         if near_miss:
             is_parallel, is_series = is_series, is_parallel
-        for (low, high), is_equality in ((in_parallel, is_parallel), (in_series, is_series)):
+        lines = ("first", in_parallel, is_parallel), ("second", in_series, is_series)
+        for line, (low, high), is_equality in lines:
             if is_equality:
-                yield identity(low, high, system=s, p=p, p_prime=p_prime)
+                yield identity(low, high, line=line, system=s, p=p, p_prime=p_prime)
             else:
-                yield inequality(low, high, strictly=True, system=s, p=p, p_prime=p_prime)
+                yield inequality(
+                    low, high, strictly=True, line=line, system=s, p=p, p_prime=p_prime
+                )

@@ -94,9 +94,10 @@ def remark_18(near_miss: bool) -> Cases:
     for n in (2, 3, 4):
         powers = list(range(1, n + 1)) if near_miss else [1] * n
         pairs = combinations(range(n), 2)
+        written = " ".join(f"t{i}^{power}" for i, power in enumerate(powers, 1))
         densities = {
             "uniform": [[0] * n],
-            f"a product of the powers {tuple(powers)}": [powers],
+            f"in proportion to {written}": [powers],
             "a sum over the pairs": [[int(i in pair) for i in range(n)] for pair in pairs],
         }
         for density, monomials in densities.items():
@@ -142,8 +143,9 @@ def definition_19(near_miss: bool) -> Cases:
             tail.append(sum(s_i for i, s_i in signature.items() if i >= first))
         yield equal((0, 1, 0), (cumulative[0], tail[0], tail[n]), system=s)
         survives = _shares(s)[::-1]
-        yield equal(tail, survives, system=s)
-        yield equal(cumulative, [1 - chance for chance in survives], system=s)
+        yield equal(tail, survives, sums="tail, from k = 0", system=s)
+        has_failed = [1 - chance for chance in survives]
+        yield equal(cumulative, has_failed, sums="cumulative, from k = 0", system=s)
 
 
 @claim("theorem-4")
@@ -173,9 +175,10 @@ def duals_of_order_3(near_miss: bool) -> Cases:
 @claim("list-of-order-4")
 def list_of_order_4(near_miss: bool) -> Cases:
     kind: Callable[[kn.System], object] = kn.System.signature if near_miss else shape
+    compared = "signature" if near_miss else "structure"
     listed = [kind(from_text(row["cuts"])) for row in tables.load(TABLE, DATA)[1]]
     every = kn.coherent_systems(4)
     yield equal(len(listed), len(every))
     for s in every:
         rows = listed.count(kind(s))
-        yield true(rows == 1, f"{rows} rows match it", system=s)
+        yield true(rows == 1, f"{rows} rows have its {compared}", system=s)
