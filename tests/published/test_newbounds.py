@@ -10,6 +10,7 @@ import numpy as np
 import oracle
 import pytest
 
+import kofnlib as kn
 from kofnlib.published import ledger
 from kofnlib.published.megraoui import new_bounds
 from kofnlib.published.shorter import weibull
@@ -76,6 +77,20 @@ def test_the_largest_clipped_gap_falls_with_n_minus_k():
             assert max(gap(k, n - 1, p).max(), gap(k + 1, n, p).max()) <= gap(k, n, p).max()
     assert gap(3, 4, 0.999) > gap(2, 4, 0.999)
     assert (gap(2, 3, 0.1), new_bounds.gap(2, 3, 0.9)) == pytest.approx((0.19, 0.27))
+
+
+def test_the_largest_gap_can_grow_if_both_n_and_k_change():
+    q = np.linspace(0, 1, 2001)
+    largest = [new_bounds.gap(k, n, q).max() for n, k in ((4, 2), (7, 6))]
+    assert largest == pytest.approx([1.25, 1.38], abs=0.005)
+
+
+@pytest.mark.parametrize("order", new_bounds.ORDERS)
+@pytest.mark.parametrize(("k", "n"), [(2, 4), (3, 5), (5, 5)])
+def test_the_program_of_theorem_21_agrees_with_the_library(k, n, order):
+    for p in new_bounds.IDENTICAL + new_bounds.UNEQUAL:
+        sharp = kn.bounds.sharp(kn.consecutive(k, n, kind="G"), p[:n], assume=order)
+        assert new_bounds._extremes(k, p[:n], order) == pytest.approx(tuple(sharp), abs=1e-8)
 
 
 def mean_lives(shape):

@@ -30,6 +30,8 @@ UNEQUAL = [
 ORDERS = ("lower-orthant", "upper-orthant")
 #: The accuracy of a linear program.
 TOLERANCE = 1e-8
+#: The total mass of a law in a program, so that the solver's slack is far below that accuracy.
+MASS = 10_000
 
 
 def _short(most: int) -> Iterator[tuple[int, int]]:
@@ -79,37 +81,56 @@ def _orthants(n: int, order: str) -> dict[tuple[int, ...], Array]:
     return {s: happens[:, s].all(axis=1) for s in sets}
 
 
-def _has_order(law: Law, order: str) -> bool:
-    """Check that each set fails or works together at least as often as by chance."""
-    total = int(law.weights.sum())
-    mass = {s: int(law.weights @ event) for s, event in _orthants(law.n, order).items()}
-    return all(mass[s] * total ** (len(s) - 1) >= prod(mass[j,] for j in s) for s in mass)
+def _has_order(n: int, weights: Array, order: str) -> Any:
+    """Check that each set fails or works together at least as often as by chance.
+
+    ``weights`` are those of one law, or of one law in each row.
+    """
+    total = weights.sum(axis=-1)
+    mass = {s: weights @ event for s, event in _orthants(n, order).items()}
+    enough = [mass[s] * total ** (len(s) - 1) >= prod(mass[j,] for j in s) for s in mass]
+    return np.all(enough, axis=0)
 
 
 def _under_parity(bounds: Bounds, n: int) -> Case:
-    """Try the lower bound, with k = 3, on a law of n = 3 or 4 states that can be summed by hand."""
+    """Try the lower bound, with k = 3, on a law of n = 3 or 4 states that is easy to sum."""
     x = states(n)
     weights = (x[:, 2] == x[:, 0] ^ x[:, 1]).astype(int)
     if n == 4:
         weights *= np.where(x[:, 3], 1, 9)
     law = Law(n, weights)
-    lower, _ = bounds(3, [1 - p_j for p_j in law.p])
+    q = [1 - p_j for p_j in law.p]
+    lower, _ = bounds(3, q)
     exact = law.reliability(kn.consecutive(3, n, kind="G"))
     return true(
-        lower <= exact or not _has_order(law, "lower-orthant"),
+        lower <= exact or not _has_order(n, weights, "lower-orthant"),
         f"let components {'1, 2 and 4' if n == 4 else '1 and 2'} be independent, and let 3 work "
         "when exactly one of 1 and 2 does. That is lower orthant dependent. The lower bound is "
         f"{write(lower)}, but R = {write(exact)}",
         n=n,
         k=3,
-        p=law.p,
+        q=q,
     )
 
 
 @cache
-def _extremes(k: int, p: tuple[Fraction, ...], order: str) -> kn.bounds.Bounds:
-    """Return the least and the greatest R over all joint laws with this orthant order."""
-    return kn.bounds.sharp(kn.consecutive(k, len(p), kind="G"), p, assume=order)
+def _extremes(k: int, p: tuple[Fraction, ...], order: str) -> tuple[float, float]:
+    """Return the least and the greatest R over all joint laws with this orthant order.
+
+    The unknowns are the masses of the states. Each set's event is at least as likely as by
+    chance, and exactly so for one component. The last row fixes the total.
+    """
+    from scipy.optimize import LinearConstraint, milp
+
+    n, events = len(p), _orthants(len(p), order)
+    alone = [float(p_j if order == "upper-orthant" else 1 - p_j) for p_j in p]
+    at_least = [MASS * prod(alone[j] for j in s) for s in events]
+    at_most = [mass if len(s) == 1 else np.inf for s, mass in zip(events, at_least, strict=True)]
+    rows = np.vstack([*events.values(), np.ones(2**n)])
+    allowed = LinearConstraint(rows, [*at_least, MASS], [*at_most, MASS])
+    works = kn.consecutive(k, n, kind="G")(states(n)).astype(float)
+    least, greatest = (sign * milp(sign * works, constraints=allowed).fun for sign in (1, -1))
+    return float(least) / MASS, float(greatest) / MASS
 
 
 def _under_every_law(
@@ -120,9 +141,10 @@ def _under_every_law(
     """Try both bounds under each order; B_L under the lower only if ``either_will_do(n, k)``."""
     for (n, k), vector, order in product(_short(5), vectors, ORDERS):
         p = vector[:n]
-        lower, upper = bounds(k, [1 - p_j for p_j in p])
+        q = [1 - p_j for p_j in p]
+        lower, upper = bounds(k, q)
         least, greatest = _extremes(k, p, order)
-        where: dict[str, Any] = {"n": n, "k": k, "p": p, "dependence": order}
+        where: dict[str, Any] = {"n": n, "k": k, "q": q, "dependence": order}
         yield rising(greatest, upper, within=TOLERANCE, **where, sides="the greatest R and B_U")
         if order == "upper-orthant" or either_will_do(n, k):
             yield rising(lower, least, within=TOLERANCE, **where, sides="B_L and the least R")
@@ -198,10 +220,9 @@ def _positive_laws() -> list[Law]:
     Those with both orders come first, since a failure among them says the most.
     """
     atoms = (a for count in range(1, 7) for a in combinations_with_replacement(range(8), count))
-    by_orders: dict[int, list[Law]] = {0: [], 1: [], 2: []}
-    for law in (Law(3, np.bincount(a, minlength=8)) for a in atoms):
-        by_orders[sum(_has_order(law, order) for order in ORDERS)].append(law)
-    return by_orders[2] + by_orders[1]
+    weights = np.array([np.bincount(a, minlength=8) for a in atoms])
+    lower, upper = (_has_order(3, weights, order) for order in ORDERS)
+    return [Law(3, row) for row in (*weights[lower & upper], *weights[lower ^ upper])]
 
 
 @claim("theorem-21-proof")
@@ -263,7 +284,7 @@ def formula_4_24(near_miss: bool) -> Cases:
     (x,) = symbols("x")
     q1, q2, q3 = q = _exponential(divisible(x), (3, 2, 1) if near_miss else (1, 2, 3))
     lower, upper = -1 + q3 + (1 - q1) * (1 - q2) + (1 - q2) * (1 - q3), 1 - q3 * q2
-    yield identity((lower, upper), new_bounds(2, q), x=x, sides="(B_L, B_U)")
+    yield identity((lower, upper), new_bounds(2, q), x=x, sides="(B_L, B_U), reduced and in full")
     yield inequality(0, lower, _under_clayton(q), upper, 1, x=x, sides="0, B_L, R, B_U and 1")
 
 
@@ -272,9 +293,10 @@ def comparison_with_g1(near_miss: bool) -> Cases:
     (x,) = symbols("x")
     for n in (3, 4):
         q = _exponential(x, [1] * n if near_miss else range(1, n + 1))
-        _, upper = new_bounds(2, q)
-        rival = sum(1 - q_j for q_j in q) / 2
-        yield inequality(upper, rival, n=n, x=x, sides="B_U and its rival")
+        p = [1 - q_j for q_j in q]
+        upper = p[-1] + sum(q[m + 2] * p[m + 1] for m in range(n - 2))
+        yield identity(upper, new_bounds(2, q)[1], n=n, x=x, sides="B_U, reduced and in full")
+        yield inequality(upper, sum(p) / 2, n=n, x=x, sides="B_U and half the sum of the p_j")
 
 
 def gap(k: int, n: int, q: Any) -> Any:
@@ -301,4 +323,6 @@ def effect_of_n_minus_k(near_miss: bool) -> Cases:
             continue
         for new_n, new_k in ((n - 1, k), (n + 1, k + 2) if near_miss else (n, k + 1)):
             sides = f"I at (n = {new_n}, k = {new_k}) and I here"
-            yield inequality(gap(new_k, new_n, q), gap(k, n, q), n=n, k=k, q=q, sides=sides)
+            tie = (k, new_k) == (1, 2)
+            smaller, larger = gap(new_k, new_n, q), gap(k, n, q)
+            yield inequality(smaller, larger, strictly=not tie, n=n, k=k, q=q, sides=sides)

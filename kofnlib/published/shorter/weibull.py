@@ -181,12 +181,11 @@ def effect_of_the_shape(near_miss: bool) -> Cases:
 def average_hazard(near_miss: bool) -> Cases:
     times = np.arange(1, 101) / 10
 
-    def steps(shape: float, scale: float) -> Any:
-        """Return the change of h from each time to the next."""
-        return np.diff(-life("system", shape, scale).logsf(times) / times)
+    def h(shape: float, scale: float) -> Any:
+        return -life("system", shape, scale).logsf(times) / times
 
     shapes = (2, 10, 15)
-    climbs = np.array([steps(shape, 5) for shape in shapes])
+    climbs = np.array([np.diff(h(shape, 5)) for shape in shapes])
     for shape, climb in zip(shapes, climbs, strict=True):
         yield true((climb > 0).all(), "h does not rise at every step", shape=shape)
     yield rising(*climbs.sum(axis=1), strictly=True, sides="the whole rise of h at each shape")
@@ -195,8 +194,10 @@ def average_hazard(near_miss: bool) -> Cases:
             ordered = (np.diff(by_shape) > 0).all()
             yield true(ordered, "over the next step, h does not rise more at a larger shape", t=t)
     for scale in (2, 5):
-        falls = (steps(0.1, scale) < 0).all()
-        yield true(falls, "h does not fall at every step", shape=0.1, scale=scale)
+        curve, where = h(0.1, scale), {"shape": 0.1, "scale": scale}
+        yield true((np.diff(curve) < 0).all(), "h does not fall at every step", **where)
+        at_2 = curve[times == 2].item()
+        yield true(at_2 < curve[0] / 10, "h(2) is not below a tenth of h(0.1)", **where)
 
 
 @claim("quantile-function")
