@@ -13,7 +13,7 @@ from kofnlib.published.ghoraf.tables import TABLES
 from kofnlib.published.register import Register
 from kofnlib.published.samples import sizes
 from kofnlib.review import tables
-from kofnlib.review.cases import Cases, rising
+from kofnlib.review.cases import Cases, rising, true, write
 from kofnlib.review.polynomials import common, divisible, inequality, unequal
 
 claim = Register("ghoraf", __file__)
@@ -82,7 +82,14 @@ def ranking_of_bounds(near_miss: bool) -> Cases:
         l1, u1 = _l1_u1(k, n - k + 1, q)
         upper = (1 - q**k) ** (n // k) if near_miss else u1
         for below, above in (_l2_u2(k, n, q), formulas.l3_u3(k, n, q, repaired=True)):
-            yield rising(below, l1, upper, above, strictly=True, n=n, k=k, q=q)
+            yield true(
+                below < l1 < upper < above,
+                f"the product bounds {write((l1, upper))} are not inside "
+                f"the Poisson bounds {write((below, above))}",
+                n=n,
+                k=k,
+                q=q,
+            )
 
 
 @claim("theorem-1.2.2")

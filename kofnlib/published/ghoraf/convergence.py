@@ -22,12 +22,13 @@ def converges(
     decades: tuple[int, int],
     within: float,
     where: dict[str, Any],
+    what: str = "the probability",
 ) -> Case:
     """The error of ``limit`` shrinks as n goes from one power of ten to the other.
 
-    It must end below ``within``.
+    It must end below ``within``. ``what`` names the exact value in a counterexample.
     """
     early, late = (exact(10**decade) for decade in decades)
     passed = abs(late - limit) < min(within, abs(early - limit) + ROUNDING)
-    found = f"the probability at n = 10^{decades[1]} is {write(late)}"
+    found = f"{what} at n = 10^{decades[1]} is {write(late)}"
     return Case(passed, where, lambda: f"the stated limit is {write(limit)}; {found}")

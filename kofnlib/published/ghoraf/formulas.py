@@ -211,16 +211,20 @@ def theorem_1_4_3(k: int, n: int, i: int) -> Fraction:
     return Fraction(2 * f(k, i + k) * f(k, n - i + k + 1) - f(k, n + k + 1), 2 ** (n - 1))
 
 
+def inequality_1_4(k: int, m: int, n: int, f: Any, repaired: bool = False) -> Any:
+    """Return the upper bound on the unreliability of the window system; ``f`` is F(x)."""
+    b = sum(comb(m - 1, h) * f ** (h + 1) * (1 - f) ** (m - h - 1) for h in range(k - 1, m))
+    e = sum(comb(m - 1, h) * f**h * (1 - f) ** (m - 1 - h) for h in range(k, m))
+    return (n - m + 1) * b + (e if repaired else 0)
+
+
 def theorem_1_5_2(
     k: int, m: int, n: int, f: Any, blocks: int, repaired: bool = False
 ) -> tuple[Any, Any]:
     """Return bounds on the unreliability of the window system; ``blocks`` is the thesis's l."""
     a = comb(m - 1, k - 1) * f**k * (1 - f) ** (m - k)
-    b = sum(comb(m - 1, h) * f ** (h + 1) * (1 - f) ** (m - h - 1) for h in range(k - 1, m))
     most = Fraction(max(comb(2 * m - 1, h) for h in range(k - 1, 2 * m)), comb(m - 1, k - 1))
     w = 1 + 2 * m * (blocks - 1) * a + 2 * most * (m - 1) * (2 * m - k + 1) * f / (1 - f) ** (m - k)
     one_block, pieces = m * blocks * a / w, n // (m * blocks)
-    if not repaired:
-        return (pieces - 1) * one_block, (n - m + 1) * b
-    at_the_end = sum(comb(m - 1, h) * f**h * (1 - f) ** (m - 1 - h) for h in range(k, m))
-    return 1 - (1 - one_block) ** (pieces // 2), (n - m + 1) * b + at_the_end
+    lower = 1 - (1 - one_block) ** (pieces // 2) if repaired else (pieces - 1) * one_block
+    return lower, inequality_1_4(k, m, n, f, repaired)

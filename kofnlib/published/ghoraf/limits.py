@@ -86,7 +86,7 @@ def scaled_cdf(line: Line, t: float, n: int, k: int, r: int = 1, circular: bool 
 
 def tends_to(limit: float, line: Line, t: float, **rule: int) -> Case:
     """G_n(t) tends to ``limit``. The ``rule`` is k, and r if there is one."""
-    exact = partial(scaled_cdf, line, t, **rule)
+    exact = partial(scaled_cdf, line, t, k=rule["k"], r=rule.get("r", 1))
     return converges(limit, exact, DECADES, WITHIN, {"F_i(x)": line.name, **rule, "t": t})
 
 
@@ -116,7 +116,11 @@ def both_examples(near_miss: bool, **runs: int) -> Cases:
 
 @claim("poisson-inequality")
 def poisson_inequality(near_miss: bool) -> Cases:
-    patterns = {"equal": (1,), "halved at even places": (1, 0.5), "rising": (0.2, 0.5, 0.8, 1)}
+    patterns = {
+        "Q at every i": (1,),
+        "Q and Q/2 in turn": (1, 0.5),
+        "0.2Q, 0.5Q, 0.8Q and Q in turn": (0.2, 0.5, 0.8, 1),
+    }
     for k, n, largest, (name, pattern) in product(
         range(1, 5), (4, 5, 10, 100, 1000), (0.5, 0.2, 0.05, 0.01), patterns.items()
     ):
@@ -150,12 +154,13 @@ def example_1_5_1(near_miss: bool) -> Cases:
 @claim("remark-1.5.1")
 def remark_1_5_1(near_miss: bool) -> Cases:
     for n, k in sizes(7):
-        p = unequal(n)
-        q = {i: 1 - p[(i - 1) % n] for i in range(1, 2 * n)}
+        failed = unequal(n)  # F_1(x) to F_n(x)
+        q = {i: failed[(i - 1) % n] for i in range(1, 2 * n)}
         last = n - 1 if near_miss else n
         new_runs = sum(prod(q[i] for i in range(j, j + k)) for j in range(n - k + 2, last + 1))
-        line, ring = (system(k, n, 1, circular).unreliability(p) for circular in (False, True))
-        yield inequality(line, ring, line + new_runs, n=n, k=k, p=p)
+        line = system(k, n).unreliability(q=failed)
+        ring = system(k, n, 1, True).unreliability(q=failed)
+        yield inequality(line, ring, line + new_runs, n=n, k=k, F_i=failed)
     n = 10 ** DECADES[1]
     for laws in (powers(2), CLOSING):
         line, ring = (scaled_cdf(laws, 0.6, n, 2, 1, circular) for circular in (False, True))

@@ -28,7 +28,8 @@ def theorem_2_6_1(repaired: bool) -> Cases:
     for rule, law, t in product(RUNS, [*POWER_LAWS, LOG_LAW], times):
         alpha = rule["k"] * law.beta
         delta = t**alpha
-        yield tends_to(poisson_tail(delta if repaired else delta**alpha, rule["r"]), law, rule, t)
+        mean, shown = (delta, {}) if repaired else (delta**alpha, {"α": alpha})
+        yield tends_to(poisson_tail(mean, rule["r"]), law, rule, t, **shown)
 
 
 @claim("theorem-2.6.2")

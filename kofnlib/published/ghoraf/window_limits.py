@@ -25,6 +25,7 @@ Rule = dict[str, int]
 WINDOWS = [{"k": k, "m": m} for k, m in ((2, 2), (2, 3), (3, 3), (3, 5), (1, 1), (1, 2))]
 #: The exponents beta of the examples, and their rate, lambda or mu.
 BETAS, RATE = (2, 0.5), 3
+TIMES = (1, 0.8, 1.2)
 
 
 class Scaled(NamedTuple):
@@ -73,9 +74,22 @@ def scaled_cdf(law: Scaled, rule: Rule, t: float, n: int) -> float:
     return float(unreliability(n, law.q(n, rule["k"], t), **rule))
 
 
-def tends_to(limit: float, law: Scaled, rule: Rule, t: float) -> Case:
-    where = {"F(x)": law.law, "a": law.scale, **rule, "t": t}
+def tends_to(limit: float, law: Scaled, rule: Rule, t: float, **shown: float) -> Case:
+    """G_n(t) tends to ``limit``. A counterexample lists ``shown`` with its other inputs."""
+    where = {"F(x)": law.law, "a_n": law.scale, **rule, "t": t, **shown}
     return converges(limit, partial(scaled_cdf, law, rule, t), law.decades, WITHIN, where)
+
+
+def mean_is_a_power(law: Scaled, k: int, alpha: float) -> Cases:
+    """n F(a_n t)^k tends to t^alpha."""
+
+    def ratio(t: float, n: int) -> float:
+        return float(n * law.q(n, k, t) ** k / t**alpha)
+
+    for t in TIMES:
+        where = {"F(x)": law.law, "a_n": law.scale, "k": k, "t": t}
+        what = f"n F(a_n t)^k / t^{alpha:g}"
+        yield converges(1, partial(ratio, t), law.decades, WITHIN, where, what)
 
 
 def has_power_limit(law: Scaled, rule: Rule, alpha: float, times: tuple[float, ...]) -> Cases:
@@ -94,15 +108,19 @@ def some_power(rules: list[Rule], repaired: bool) -> Cases:
             alpha > 0,
             f"at n = 10^{DECADES[1]} the probability is {at_half:.3f} at t = 1/2 and "
             f"{at_one:.3f} at t = 1, which no α > 0 gives",
-            **{"F(x)": law.law, "a": law.scale, **rule},
+            **{"F(x)": law.law, "a_n": law.scale, **rule},
         )
-        yield from has_power_limit(law, rule, alpha, (0.8, 1, 1.2) if repaired else (0.8, 1))
+        yield from has_power_limit(law, rule, alpha, TIMES if repaired else (0.8, 1))
+        if repaired:
+            yield from mean_is_a_power(law, rule["k"], alpha)
 
 
 def example(law: Scaled, rules: list[Rule]) -> Cases:
-    """The limit has that form with alpha = k beta."""
+    """The limit has that form with alpha = k beta, and n F(a_n t)^k tends to t^alpha."""
     for rule in rules:
-        yield from has_power_limit(law, rule, rule["k"] * law.beta, (1, 0.8, 1.2))
+        yield from has_power_limit(law, rule, rule["k"] * law.beta, TIMES)
+    for k in sorted({rule["k"] for rule in rules}):
+        yield from mean_is_a_power(law, k, k * law.beta)
 
 
 def weibull(beta: float, rate_under_root: bool = False) -> Scaled:
@@ -111,7 +129,7 @@ def weibull(beta: float, rate_under_root: bool = False) -> Scaled:
         a = 1 / (RATE * n) ** root if rate_under_root else 1 / (RATE * n**root)
         return -expm1(-((RATE * a * t) ** beta))
 
-    scale = "(3n)^(−1/kβ)" if rate_under_root else "n^(−1/kβ) / 3"
+    scale = "(3n)^(−1/(kβ))" if rate_under_root else "n^(−1/(kβ)) / 3"
     return Scaled(f"1 − exp(−(3x)^β) with β = {beta}", scale, q, beta)
 
 
@@ -123,7 +141,7 @@ def gamma_law(beta: float, repaired: bool) -> Scaled:
         a = (top / (RATE ** (k * beta) * n)) ** (1 / (k * beta))
         return float(gammainc(beta, RATE * a * t))
 
-    scale = "as repaired" if repaired else "as printed"
+    scale = f"(Γ(β + 1){'^k' if repaired else ''} / (μ^(kβ) n))^(1/(kβ))"
     return Scaled(f"gamma with β = {beta} and μ = 3", scale, q, beta, decades=(6, 24))
 
 
@@ -134,33 +152,29 @@ def perturbed(beta: float, root: bool) -> Scaled:
         a = 1 / (RATE * n ** (1 / (k * beta) if root else k * beta))
         return float((RATE * a * t) ** beta + (a * t) ** (2 * beta))
 
-    scale = "n^(−1/kβ) / 3" if root else "n^(−kβ) / 3"
+    scale = "n^(−1/(kβ)) / 3" if root else "n^(−kβ) / 3"
     return Scaled(f"(3x)^β + x^(2β) near 0 with β = {beta}", scale, q, beta)
-
-
-def bounds(n: int, m: int, k: int, blocks: int, repaired: bool) -> tuple[Any, Any, Any]:
-    """Return the lower bound, the exact unreliability and the upper bound, as functions of q."""
-    (q,) = symbols("q")
-    lower, upper = formulas.theorem_1_5_2(k, m, n, divisible(q), blocks, repaired)
-    return lower, divisible(unreliability(n, q, k, m)), upper
 
 
 @claim("theorem-1.5.2")
 def theorem_1_5_2(repaired: bool) -> Cases:
+    (q,) = symbols("q")
     long_lines = [(44, 2, 2), (12, 3, 2)]
     short_lines = [(n, m, k) for n in range(1, 7) for m, k in sizes(min(n, 3))]
     for n, m, k in long_lines + short_lines:
+        exact = divisible(unreliability(n, q, k, m))
         for blocks in range(1, min(2, n // m) + 1):
-            chain = bounds(n, m, k, blocks, repaired)
-            yield inequality(*chain, n=n, m=m, k=k, l=blocks, q=symbols("q")[0])
+            lower, upper = formulas.theorem_1_5_2(k, m, n, divisible(q), blocks, repaired)
+            yield inequality(lower, exact, upper, n=n, m=m, k=k, l=blocks, q=q)
 
 
 @claim("inequality-1.4")
 def inequality_1_4(repaired: bool) -> Cases:
+    (q,) = symbols("q")
     for n in range(1, 9):
         for m, k in sizes(min(n - 1, 4)):
-            _, exact, upper = bounds(n, m, k, 1, repaired)
-            yield inequality(exact, upper, n=n, m=m, k=k, q=symbols("q")[0])
+            upper = formulas.inequality_1_4(k, m, n, q, repaired)
+            yield inequality(unreliability(n, q, k, m), upper, n=n, m=m, k=k, q=q)
 
 
 @claim("theorem-1.5.3")
