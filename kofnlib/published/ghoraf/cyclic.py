@@ -6,17 +6,17 @@ from math import comb, prod
 
 from kofnlib.published.ghoraf import r_formulas as formulas
 from kofnlib.published.ghoraf.exact import triples
-from kofnlib.published.ghoraf.r_stretches import F, Numbered, is_unreliability, run
+from kofnlib.published.ghoraf.r_stretches import F, Numbered, is_unreliability, reliabilities, run
 from kofnlib.published.register import Register
 from kofnlib.review.cases import Cases
-from kofnlib.review.polynomials import identity, unequal
+from kofnlib.review.polynomials import identity
 
 claim = Register("ghoraf", __file__)
 
 
 def _repeating(n: int, period: int) -> Numbered:
     """Return n components that take their turns from ``period`` symbols."""
-    return {j: unequal(period)[(j - 1) % period] for j in range(1, n + 1)}
+    return {j: reliabilities(period)[(j - 1) % period] for j in range(1, n + 1)}
 
 
 def _sizes() -> Iterator[tuple[int, int, int]]:

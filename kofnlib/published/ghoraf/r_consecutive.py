@@ -9,10 +9,18 @@ from typing import Any
 
 from kofnlib.published.ghoraf import r_formulas as formulas
 from kofnlib.published.ghoraf.exact import triples
-from kofnlib.published.ghoraf.r_stretches import F, F_identical, Numbered, R, is_unreliability, run
+from kofnlib.published.ghoraf.r_stretches import (
+    F,
+    F_identical,
+    Numbered,
+    R,
+    is_unreliability,
+    reliabilities,
+    run,
+)
 from kofnlib.published.register import Register
 from kofnlib.review.cases import Cases
-from kofnlib.review.polynomials import common, identity, unequal
+from kofnlib.review.polynomials import common, identity
 from kofnlib.review.recurrences import for_every_n
 
 claim = Register("ghoraf", __file__)
@@ -24,7 +32,7 @@ def _lines() -> Iterator[tuple[int, int, int, Numbered]]:
     """Yield every (n, k, r) with r <= 4 and r k <= n <= MOST, and a symbol for each component."""
     for n, k, r in triples(MOST):
         if r <= 4:
-            yield n, k, r, dict(enumerate(unequal(MOST)[:n], 1))
+            yield n, k, r, dict(enumerate(reliabilities(MOST)[:n], 1))
 
 
 def _runs() -> Iterator[tuple[int, int]]:
@@ -35,7 +43,9 @@ def _runs() -> Iterator[tuple[int, int]]:
 @claim("theorem-2.2.1")
 def theorem_2_2_1(near_miss: bool) -> Cases:
     for n, k, r, p in _lines():
-        if n >= r * k + 1:
+        if n == r * k:
+            yield is_unreliability(run(p, 1, n), k, r, p)
+        else:
             said = F(k, r, p, 1, n - 1)
             for s in range(1, r + 1):
                 m = n - s * k
@@ -47,7 +57,9 @@ def theorem_2_2_1(near_miss: bool) -> Cases:
 @claim("corollary-2.2.1")
 def corollary_2_2_1(near_miss: bool) -> Cases:
     for n, k, r, p in _lines():
-        if r == 1 and n >= k + 1:
+        if r == 1 and n == k:
+            yield is_unreliability(run(p, 1, k), k, 1, p)
+        elif r == 1:
             before = n - k if near_miss else n - k - 1
             new = p[n - k] * run(p, n - k + 1, n) * (1 - F(k, 1, p, 1, before))
             yield is_unreliability(F(k, 1, p, 1, n - 1) + new, k, 1, p)
@@ -64,6 +76,9 @@ def corollary_2_2_2(near_miss: bool) -> Cases:
         return said, F_identical(k, r, n, p)
 
     for k, r in _runs():
+        n, p = r * k, common()
+        start = identity((1 - p) ** n, F_identical(k, r, n, p), n=n, k=k, r=r, p=p)
+        yield start._replace(evidence="every-n")  # it speaks of this n alone
         yield from for_every_n(sides, start=r * k + 1, order=r * k + 1, k=k, r=r)
 
 

@@ -6,10 +6,16 @@ from typing import Any
 
 from kofnlib.published.ghoraf.exact import failure
 from kofnlib.review.cases import Case
-from kofnlib.review.polynomials import identity
+from kofnlib.review.polynomials import identity, symbols
 
 #: The reliability of each component, by its number.
 Numbered = dict[int, Any]
+
+
+@cache
+def reliabilities(n: int) -> tuple[Any, ...]:
+    """Return p_1 to p_n, each as 1 - q_i for a symbol q_i. A run is then a single term."""
+    return tuple(1 - q for q in symbols(f"q1:{n + 1}"))
 
 
 def run(p: Numbered, a: int, b: int) -> Any:
