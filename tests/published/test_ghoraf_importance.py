@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from itertools import permutations
+from math import prod
 
 import oracle
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from kofnlib.published import ledger
 from kofnlib.published.ghoraf import arrangements, r_formulas
 from kofnlib.review.claims import judge
+from kofnlib.review.polynomials import at
 
 
 def decisive(n, k, r):
@@ -34,6 +36,7 @@ def test_the_repaired_importance_for_two_runs(n, k):
 def test_the_core_holds_exactly_the_most_important_positions(n, k, r):
     counts = decisive(n, k, r)
     assert arrangements.core(n, k, r) == [i for i, c in enumerate(counts, 1) if c == max(counts)]
+    assert len(arrangements.core(n, k, r)) == r * ((r + 1) * k - n)
 
 
 def test_the_counterexamples_quote_true_values():
@@ -62,3 +65,14 @@ def test_the_best_designs_where_a_risk_needs_more_than_32_bits():
     assert least > 2**32
     assert arrangements.best_designs(7, 3, 2) == [x for x in risks if risks[x] == least]
     assert risks[1, 5, 4, 2, 6, 7, 3] == least  # it falls from position 2 to position 3
+
+
+def test_a_swap_in_the_polynomial_is_a_swap_of_components():
+    p = tuple(Fraction(x, 100) for x in arrangements.HUNDREDTHS[:6])
+    moved = (p[3], p[1], p[2], p[0], p[4], p[5])
+    phi = oracle.consecutive(2, "F", 2)
+    exact = sum(
+        phi(x) * prod(a if works else 1 - a for a, works in zip(moved, x, strict=True))
+        for x in oracle.states(6)
+    )
+    assert at(arrangements._swapped(6, 2, 2, 1, 4), p) == exact

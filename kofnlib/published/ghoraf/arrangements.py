@@ -51,11 +51,22 @@ def _only(n: int, k: int, r: int, working: int, failed: int) -> Any:
 
 def _swapped(n: int, k: int, r: int, i: int, j: int) -> Any:
     """Return R once the components at positions i and j have changed places."""
-    p = list(unequal(n))
-    p[i - 1], p[j - 1] = p[j - 1], p[i - 1]
-    return system(k, n, r).reliability(p)
+    before, terms = _reliability(n, k, r), {}
+    for powers, coefficient in before.items():  # in each term, p_i and p_j exchange their powers
+        after = list(powers)
+        after[i - 1], after[j - 1] = powers[j - 1], powers[i - 1]
+        terms[tuple(after)] = coefficient
+    return before.ring(terms)
 
 
+def _any_order(n: int, k: int, r: int, positions: list[int]) -> Cases:
+    """For all p, R stays the same when components change places among these positions."""
+    for i, j in pairwise(positions):
+        before, after = _reliability(n, k, r), _swapped(n, k, r, i, j)
+        yield identity(before, after, n=n, k=k, r=r, i=i, j=j, p=unequal(n))
+
+
+@cache
 def _exchange(n: int, k: int, r: int, i: int, j: int) -> Case:
     """R(1_i, 0_j) < R(0_i, 1_j) for all p. By Lemma 2.4.1, j then needs the better component."""
     at_i, at_j = _only(n, k, r, i, j), _only(n, k, r, j, i)
@@ -99,26 +110,52 @@ def theorem_2_4_2(repaired: bool) -> Cases:
                 # An exchange can prove a demand, but only an optimal design can refute it.
                 proof = _exchange(n, k, r, i, j)
                 yield proof if proof.passed else _search(n, k, r, i, j)
+            yield from _any_order(n, k, r, core(n, k, r))
+
+
+def _weak(k: int, r: int) -> list[int]:
+    """Return the positions that Theorem 2.4.3 gives to the least reliable components."""
+    return [j * k + 1 for j in range(r + 1)]
+
+
+def _swaps(n: int, k: int, r: int) -> Cases:
+    """For all p, a design is optimal exactly if its least reliable components are at `_weak`."""
+    weak = _weak(k, r)
+    strong = [i for i in range(1, n + 1) if i not in weak]
+    yield from _any_order(n, k, r, weak)
+    yield from _any_order(n, k, r, strong)
+    for i, j in product(weak, strong):
+        yield _exchange(n, k, r, i, j)
+
+
+def _search_weak(n: int, k: int, r: int) -> Case:
+    """Every design of the `HUNDREDTHS` with the least reliable components at `_weak` is optimal."""
+    weak, best = _weak(k, r), set(best_designs(n, k, r))
+    allowed = (x for x in permutations(range(1, n + 1)) if all(x[i - 1] <= r + 1 for i in weak))
+    against = (ranks for ranks in allowed if ranks not in best)
+    design = tuple(HUNDREDTHS[rank - 1] / 100 for rank in next(against, ()))
+    found = f"the design p = {design} meets the condition, but is not optimal"
+    return true(not design, found, n=n, k=k, r=r)
 
 
 @claim("theorem-2.4.3")
 def theorem_2_4_3(near_miss: bool) -> Cases:
     for n, k, r in triples(7):
         if n == (r * k + 2 if near_miss else r * k + 1):
-            weak = [j * k + 1 for j in range(r + 1)]
-            strong = [i for i in range(1, n + 1) if i not in weak]
-            for i, j in [*pairwise(weak), *pairwise(strong)]:  # any order within a group
-                before, after = _reliability(n, k, r), _swapped(n, k, r, i, j)
-                yield identity(before, after, n=n, k=k, r=r, i=i, j=j, p=unequal(n))
-            for i, j in product(weak, strong):
-                yield _exchange(n, k, r, i, j)
+            # Swaps can prove the rule, but only a design that is not optimal can refute it.
+            proved = all(case.passed for case in _swaps(n, k, r))
+            yield from _swaps(n, k, r) if proved else [_search_weak(n, k, r)]
 
 
 @claim("remark-2.4.1")
 def remark_2_4_1(near_miss: bool) -> Cases:
     for n, k, r in triples(7):
         if n == r * k + 1:
+            # If these pass, the optimal designs of one set of reliabilities are those of all.
+            yield from _swaps(n, k, r)
+            best = best_designs(n, k, r)
             said = factorial(r if near_miss else r + 1) * factorial(r * (k - 1))
-            yield equal(said, len(best_designs(n, k, r)), n=n, k=k, r=r)
-    listed = sorted(tuple(map(int, design)) for design in DESIGNS.split())
-    yield equal(listed, sorted(best_designs(5, 2, 2)), n=5, k=2, r=2)
+            yield equal(said, len(best), n=n, k=k, r=r)._replace(evidence="every-p")
+            if r == k == 2:
+                listed = sorted(tuple(map(int, design)) for design in DESIGNS.split())
+                yield equal(listed, sorted(best), n=n, k=k, r=r)._replace(evidence="every-p")

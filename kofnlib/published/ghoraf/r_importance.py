@@ -14,7 +14,7 @@ from kofnlib.published.ghoraf.importance import rises, ties
 from kofnlib.published.ghoraf.r_formulas import g
 from kofnlib.published.register import Register
 from kofnlib.published.samples import HALF, pinned
-from kofnlib.review.cases import Cases, equal, rising
+from kofnlib.review.cases import Cases, equal, true
 
 claim = Register("ghoraf", __file__)
 
@@ -134,10 +134,13 @@ def proposition_2_5_3(near_miss: bool) -> Cases:
 @claim("proposition-2.5.4")
 def proposition_2_5_4(repaired: bool) -> Cases:
     for n, k, r in triples(16):
-        if r * k < n < (r + 1) * k:
+        if n < (r + 1) * k and (repaired or n > r * k):
             importance = structural(k, n, r)
-            top = core(n, k, r) if repaired else [j * k for j in range(1, r + 1)]
+            multiples = [j * k for j in range(1, r + 1)]
+            top = core(n, k, r) if repaired else multiples
             yield from ties(importance, top, n=n, k=k, r=r)
+            if repaired:
+                yield true(set(multiples) <= set(top), f"the core is {top}", n=n, k=k, r=r)
             for i in range(1, n + 1):
                 if i not in top:
                     yield from rises(importance, [i, k], n=n, k=k, r=r)
@@ -155,10 +158,14 @@ def proposition_2_5_5(near_miss: bool) -> Cases:
 def remark_2_5_1(near_miss: bool) -> Cases:
     for n, k, r in triples(16):
         importance = structural(k, n, r)
-        least = max(importance[1], importance[n])
-        most = importance[(n + 1) // 2] if near_miss else min(importance[k], importance[n - k + 1])
+        top = (n + 1) // 2 if near_miss else k
+        yield from ties(importance, [top, n - top + 1], n=n, k=k, r=r)
+        yield from ties(importance, [1, n], n=n, k=k, r=r)
         for i in range(1, n + 1):
-            yield rising(least, importance[i], most, n=n, k=k, r=r, i=i)
+            for low, high in ((i, top), (1, i)):
+                a, b = importance[low], importance[high]
+                found = f"the statement needs I({low}) ≤ I({high}); they are {a} and {b}"
+                yield true(a <= b, found, n=n, k=k, r=r)
 
 
 @claim("lemma-2.5.3")
