@@ -28,6 +28,7 @@ def _add_style(app: Any) -> None:
     (static / "ledger.css").write_text(render.STYLE, "utf-8")
     app.add_css_file("ledger.css")
     app.add_css_file("book.css")
+    app.add_js_file("book.js", priority=900)  # after MathJax's settings
 
 
 def setup(app: Any) -> dict[str, bool]:

@@ -151,7 +151,10 @@ def report() -> Iterator[str]:
             found, verdict = _report().cause(outcome), outcome.verdict
             detail = found.severity if found else cards.REACH[outcome.evidence]
             verdict = f"<strong>{verdict}</strong>" if found else verdict
-            summary = f"{_name(outcome.claim.id)}: {verdict} <small>{detail}</small>"
+            summary = (
+                f"{_name(outcome.claim.id)}: {verdict} "
+                + f"<small>({detail})</small>" * bool(detail)
+            )
             yield cards.fold(summary, _card(outcome))
 
 

@@ -68,7 +68,7 @@ def _statements(outcome: Outcome, finding: Finding | None) -> Iterator[str]:
     cause = f" ({KINDS[finding.severity]})" if finding else ""
     yield _box(
         "kn-printed",
-        "**Our copy prints:**",
+        "**Our copy prints** (in our words):",
         claim.printed,
         f"**Why that fails**{cause}. {claim.fault}{repair}",
         _computed("Counterexample.", outcome.counterexample),

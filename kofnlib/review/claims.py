@@ -100,7 +100,9 @@ def _reject(cases: Cases) -> str | None:
             failed.append(case)
             if not case.oddness():
                 break
-    return min(failed, key=Case.oddness).describe() if failed else None
+    if not failed:
+        return None
+    return min(failed, key=Case.oddness).describe().replace("the statement", "the near miss")
 
 
 def judge(claim: Claim) -> Outcome:

@@ -11,6 +11,8 @@ from urllib.request import url2pathname
 import pytest
 from playwright.sync_api import sync_playwright
 
+from kofnlib.published import ledger
+
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_build" / "html"
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text("utf-8"))
@@ -80,6 +82,18 @@ def faults(page, path):
 @pytest.mark.parametrize("name", [*PAGES, "genindex", "py-modindex", "search"])
 def test_a_page_is_sound(page, name):
     assert faults(page, SITE / f"{name}.html") == {}
+
+
+def test_the_errata_open_on_one_screen_of_findings(page):
+    page.set_viewport_size({"width": 1366, "height": 768})
+    page.goto((SITE / "chapters/reference/errata.html").as_uri())
+    page.evaluate("MathJax.startup.promise")
+    table = page.locator(".kn-overview table")
+    box = table.bounding_box()
+    assert box["y"] + box["height"] <= 768
+    grave = [found for found in ledger.FINDINGS.values() if found.severity == "substantive"]
+    links = [link.get_attribute("href") for link in table.locator("a").all()]
+    assert links == [f"#{found.id}" for found in grave]
 
 
 def test_no_page_is_missed(page):

@@ -46,8 +46,8 @@ def test_the_counterexamples_quote_true_values():
             f"n = 7, k = 3, r = 2: the statement needs I(2) < I(3); they are {a} and {b}"
         )
     assert counterexample("theorem-2.5.3") == (
-        "n = 8, k = 2, r = 2, i = 5: the statement gives 33/64; "
-        f"the true value is {Fraction(decisive(8, 2, 2)[4], 2**7)}"
+        "n = 9, k = 2, r = 2, i = 5: the statement gives 63/128; "
+        f"the true value is {Fraction(decisive(9, 2, 2)[4], 2**8)}"
     )
     assert counterexample("remark-2.5.2") == (
         f"n = 5, k = 2: the statement gives 5; the true value is {2 * decisive(5, 2, 2)[0]}"

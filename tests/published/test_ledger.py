@@ -65,6 +65,40 @@ def test_known_verdicts(report):
     assert (cell.row, cell.verdict, round(cell.computed, 7)) == ("1", "mismatch", 0.0907366)
 
 
+def test_each_disagreement_has_one_cause(report):
+    assert all(bool(cell.finding) == (cell.verdict == "mismatch") for cell in report.cells)
+    assert all(bool(outcome.finding) == bool(outcome.failures) for outcome in report.claims)
+    named = {item.finding for item in (*report.cells, *report.claims)} - {None}
+    assert named == set(ledger.FINDINGS) == {found.id for found in report.findings}
+    cause = {outcome.claim.id: outcome.finding for outcome in report.claims}
+    for source, shared in (
+        ("megraoui", ("theorem-21", "corollary-4", "remark-17")),
+        ("ghoraf", ("theorem-1.5.1", "theorem-2.6.3", "corollary-2.6.1")),
+    ):
+        (one,) = {cause[f"{source}-{name}"] for name in shared}
+        assert one
+
+
+def test_only_an_edge_case_has_a_degenerate_counterexample(report):
+    for outcome in report.claims:
+        if (found := report.cause(outcome)) and found.severity != "edge":
+            assert not re.search(r"\b[kn] = 1\b(?![0-9/^.])", outcome.counterexample), (
+                outcome.claim.id
+            )
+
+
+def test_the_evidence(report):
+    evidence = Counter(outcome.evidence for outcome in report.claims)
+    assert evidence["every-p"] >= 40 and evidence["every-n"] >= 10
+    assert all(o.claim.recurrence for o in report.claims if o.evidence == "every-n")
+    assert all(bool(o.rejection) == (o.verdict == "holds") for o in report.claims)
+
+
+def test_right_numbers_are_not_blamed_for_a_misprinted_formula(report):
+    wrong = [c.printed for c in cells(report, "ghoraf-table-bounds") if c.verdict == "mismatch"]
+    assert wrong == ["0.9180", "0.5674"]
+
+
 def test_the_far_tail_against_mpmath(report):
     found = {c.column: c.computed for c in cells(report, "megraoui-table-[78]") if c.row == "10"}
     with mp.workdps(60):

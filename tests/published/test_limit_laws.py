@@ -68,7 +68,7 @@ def test_the_causes_behind_table_3():
         is_square = abs(time**2 - float(cell.inputs["t"])) < 0.01
         squares += is_square
         if cell.verdict == "mismatch":
-            assert (cell.finding == "ghoraf-squared-times") == is_square
+            assert ("square root" in cell.note) == is_square
     assert squares == 8
 
 

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from kofnlib.published import ledger
+from kofnlib.published.register import Register
 from kofnlib.review import prose
 
 TEXTS = ("says", "setting", "printed", "correct", "over", "recurrence", "control")
@@ -51,3 +52,18 @@ def test_a_finding_is_stated(name):
     assert len(finding.title) <= 50
     for text in (finding.printed, finding.correct, finding.consequence):
         assert len(prose.plain(text)) <= 110, "it must fit a cell of the errata's table"
+
+
+def test_the_listing_reaches_the_formula_in_another_file():
+    code = ledger.CLAIMS["ghoraf-theorem-1.2.4"].code()
+    assert code.startswith("# kofnlib/published/ghoraf/consecutive.py\ndef theorem_1_2_4(repaired")
+    assert "def theorem_1_2_4(k: int" in code and "def strict_failure" in code
+    assert "def theorem_1_2_3" not in code
+
+
+def test_a_function_without_a_statement_is_refused(tmp_path):
+    (tmp_path / "part.toml").write_text('["lemma-1"]\nover = "n = 1"\n')
+    register = Register("a", str(tmp_path / "part.py"))
+    register("lemma-2")(list)
+    with pytest.raises(ValueError, match=r"part.toml: \['lemma-1', 'lemma-2'\]"):
+        list(register)

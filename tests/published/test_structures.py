@@ -79,4 +79,4 @@ def test_the_edges_of_importance():
     assert importances(all, [HALF]) == [1]
     assert counterexample("importance-remark-3.2.2").endswith("0 < 1 < 1")
     assert importances(any, [0, HALF, 1]) == [0, 0, HALF]
-    assert counterexample("importance-orderings").endswith("0 < 0 < 1/2")
+    assert ledger.verify(["importance-orderings"]).claims[0].rejection.endswith("0 < 0 < 1/2")

@@ -67,7 +67,7 @@ def test_the_evidence_is_that_of_the_weakest_case(one_point, evidence):
 
     outcome = judge(Claim("a", run, control="a cube"))
     assert outcome.evidence == evidence
-    assert outcome.rejection == "p = 1/2: the statement gives 3/4; the true value is 7/8"
+    assert outcome.rejection == "p = 1/2: the near miss gives 3/4; the true value is 7/8"
 
 
 def test_strict_inequalities_and_undefined_sides():

@@ -102,10 +102,10 @@ def _demands(n: int, k: int, r: int, m: int) -> Iterator[tuple[int, int]]:
 
 
 @claim("theorem-2.4.2")
-def theorem_2_4_2(repaired: bool) -> Cases:
+def theorem_2_4_2(near_miss: bool) -> Cases:
     for n, k, r in triples(7):
         if n <= (r + 1) * k:
-            m = min(k, n - r * k + 1) if repaired else k
+            m = k if near_miss else min(k, n - r * k + 1)  # a chain ends at the core
             for i, j in _demands(n, k, r, m):
                 # An exchange can prove a demand, but only an optimal design can refute it.
                 proof = _exchange(n, k, r, i, j)

@@ -82,7 +82,8 @@ def theorem_2_5_2(near_miss: bool) -> Cases:
 @claim("theorem-2.5.3")
 def theorem_2_5_3(repaired: bool) -> Cases:
     for n, k, r, i, exact in _positions(16):
-        if r * k < i <= (n + 2) // 2:
+        # As printed, we stop at the middle: the range holds those i even if its ceiling is a floor.
+        if r * k < i <= (n + 2 if repaired else n + 1) // 2:
             all_after = _works(k, i - 1) * _fails(k, r, n - i)
             shared, all_before = _shared(k, r, n, i, r - 1), _fails(k, r, i - 1)
             bracket = shared + all_before if repaired else shared - all_before

@@ -80,7 +80,7 @@ def example_3_2_1(near_miss: bool) -> Cases:
 
 
 @claim("orderings")
-def orderings(repaired: bool) -> Cases:
+def orderings(near_miss: bool) -> Cases:
     for n in range(2, 6):
         parallel, series, p = kn.parallel(n), kn.series(n), unequal(n)
         others = [p[:i] + p[i + 1 :] for i in range(n)]
@@ -96,7 +96,7 @@ def orderings(repaired: bool) -> Cases:
         yield inequality(*parallel.importance(p), strictly=True, system=parallel, p=p)
         yield inequality(*series.importance(p)[::-1], strictly=True, system=series, p=p)
 
-        if not repaired:
+        if near_miss:
             p = tuple(Fraction(i, n - 1) for i in range(n))
             yield rising(*parallel.importance(p), strictly=True, system=parallel, p=p)
             yield rising(*series.importance(p)[::-1], strictly=True, system=series, p=p)
