@@ -87,7 +87,7 @@ def standing() -> Iterator[str]:
         causes = map(report.cause, tested)
         minor = sum(found is not None and found.severity != "substantive" for found in causes)
         cells = [cell.verdict for cell in report.cells if cell.table.startswith(source)]
-        agree = f"{len(cells) - cells.count('mismatch')} of {len(cells)}" if cells else "none"
+        agree = f"{len(cells) - cells.count('mismatch')} of {len(cells)}" if cells else "no table"
         rows.append([title, len(tested), sum(not o.failures for o in tested), minor, agree])
     head = ["source", "statements run", "hold as printed", "hold but for an edge or a misprint"]
     yield render.grid([*head, "numbers that agree"], rows, wrap=True)

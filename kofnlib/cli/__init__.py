@@ -55,7 +55,7 @@ def _run(arguments: argparse.Namespace) -> int:
     if arguments.command == "verify":
         report = ledger.verify(arguments.prefixes, arguments.data, _progress)
         title, lines, failed = "Verification report", output.verified(report), bool(report.problems)
-        remarks, summary = output.conclusion(report), list(output.findings(report))
+        remarks, summary = output.conclusion(report), output.findings(report)
     else:
         judged = checking.judge(arguments.file, check.options(arguments), _progress)
         report, title = Report([judged]), f"Check of {arguments.file.name}"

@@ -69,13 +69,15 @@ def _statement(outcome: Outcome, in_full: bool) -> Iterator[str]:
 
 
 def verified(report: Report) -> Iterator[str]:
-    """Yield every disagreement, then the counts of verdicts. A few claims are stated in full."""
+    """Yield the disagreements, their causes and the counts. A few claims are stated in full."""
     for judged in report.tables:
         yield from _disagreements(judged)
     few = len(report.claims) <= 20
     for outcome in report.claims:
         if few or outcome.verdict != "holds":
             yield from _statement(outcome, in_full=few)
+    if report.findings:
+        yield from (*_aligned([[f.severity, f.source, f.title] for f in report.findings]), "")
     if report.tables:
         yield from _aligned(
             [["table", "cells", *render.CELL_VERDICTS], *render.summary_rows(report.tables)]
@@ -86,13 +88,9 @@ def verified(report: Report) -> Iterator[str]:
         yield f"{len(report.claims)} claims: {render.tally(c.verdict for c in report.claims)}."
 
 
-def findings(report: Report) -> Iterator[str]:
-    """Yield the causes of the disagreements, then their number by source and severity."""
-    if report.findings:
-        yield ""
-        yield from _aligned([[f.severity, f.source, f.title] for f in report.findings])
-    yield ""
-    yield from _aligned([["findings", *SEVERITIES], *report.severity_rows()])
+def findings(report: Report) -> list[str]:
+    """Return the number of findings by source and severity."""
+    return ["", *_aligned([["findings", *SEVERITIES], *report.severity_rows()])]
 
 
 def conclusion(report: Report) -> list[str]:

@@ -31,8 +31,8 @@ def fold(summary: str, *blocks: str, attributes: str = "") -> str:
     return join([opening, *blocks, "</details>"])
 
 
-def _box(name: str, *blocks: str) -> str:
-    return join([f'<div class="{name}">', *blocks, "</div>"]) if any(blocks) else ""
+def _box(name: str, *blocks: str, attributes: str = "") -> str:
+    return join([f'<div class="{name}"{attributes}>', *blocks, "</div>"]) if any(blocks) else ""
 
 
 def _computed(label: str, text: str | None) -> str:
@@ -72,6 +72,7 @@ def _statements(outcome: Outcome, finding: Finding | None) -> Iterator[str]:
         claim.printed,
         f"**Why that fails**{cause}. {claim.fault}{repair}",
         _computed("Counterexample.", outcome.counterexample),
+        attributes=' style="background-color: rgba(136, 136, 136, 0.1); padding: 0.2em 0.7em"',
     )
 
 

@@ -11,6 +11,8 @@ from kofnlib.review.report import Report
 GENERATOR = '<meta name="generator" content="kofnlib">'
 _STYLE = """
 body { font: 16px/1.5 sans-serif; max-width: 62rem; margin: auto; padding: 1em; }
+math { font-family: "Cambria Math", "STIX Two Math", "Latin Modern Math", "DejaVu Math TeX Gyre",
+  math; }
 pre, .math.block { overflow: auto hidden; padding: .3em 0; }
 mtd[columnalign=left] { text-align: -webkit-left; text-align: -moz-left; padding-left: 0; }
 mtd[columnalign=right] { text-align: -webkit-right; text-align: -moz-right; padding-right: 0; }

@@ -58,10 +58,12 @@ def _linear(node: Element) -> str:
         return " choose ".join(parts) if choose else "/".join(_grouped(x.strip()) for x in parts)
     if tag == "sqrt":
         return "√" + _grouped("".join(parts))
+    if tag == "table":  # a row that starts with an operator goes on with the one above
+        return re.sub(r"(?<=[,.]) *; |; (?= *[=<>≤≥×+−])", " ", "; ".join(parts))
     text = node.text or " " * (tag == "space")
     if text in _SPACED or (tag in ("o", "i") and len(text) > 1 and text.isalpha()):
         return f" {text} "
-    return text + " " * (text == ",") + {"table": "; ", "tr": " "}.get(tag, "").join(parts)
+    return text + " " * (text == ",") + (" " * (tag == "tr")).join(parts)
 
 
 @cache
@@ -73,7 +75,7 @@ def plain(markdown: str) -> str:
         return re.sub(
             r"(^|[(\[=] ?)− ",
             r"\1−",
-            re.sub(r"(?<=[(\[{]) | (?=[)\]},;_^/])|(?<=\w) (?=\()", "", text),
+            re.sub(r"(?<=[(\[{]) | (?=[)\]},.;_^/])|(?<=\w) (?=\()", "", text),
         )
 
     return " ".join(_MATHS.sub(written, re.sub(r"\*\*|`", "", markdown)).split())

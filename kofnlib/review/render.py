@@ -23,7 +23,7 @@ table.kn.kn-wrap th { white-space: normal; vertical-align: bottom; }
 .kn-claim { font-size: .95rem; overflow-wrap: anywhere; }
 .kn-claim p { margin: .45em 0; }
 .kn-setting, .kn-remark { font-size: .88rem; }
-.kn-printed { background: #8881; padding: .2em .7em; margin: .6em 0; font-size: .88rem; }
+.kn-printed { margin: .6em 0; font-size: .88rem; }
 .kn-fold > summary { cursor: pointer; }
 .kn-claim .kn-fold { font-size: .88rem; }
 .kn-notes { font-size: .92rem; overflow-wrap: anywhere; }

@@ -45,6 +45,7 @@ def test_computed_text_stays_text():
         (r"$(1 - q^k)^{\lfloor n/k \rfloor} \lt u_1$", "(1 − q^k)^(⌊n/k⌋) < u_1"),
         (r"$\frac{1}{n-k}$ and $\binom{n}{k}$", "1/(n − k) and (n choose k)"),
         (r"$\exp(-t^\alpha)$, $\sqrt{2n}$", "exp(−t^α), √(2n)"),
+        (r"$$\begin{aligned} a &= b \\ & + c, \\ d &= e_j. \end{aligned}$$", "a = b + c, d = e_j."),
         (r"$p^i q$ and $10^{-13}$", "p^i q and 10^(−13)"),
     ],
 )
