@@ -103,4 +103,10 @@ def claim(outcome: Outcome, finding: Finding | None, code_at: str | None = None)
 
 def finding(found: Finding) -> str:
     """Return what a finding is, and what follows from it."""
-    return join([found.summary, f"**What it changes.** {found.consequence}"])
+    parts = {
+        "Our copy prints": found.printed,
+        "True": found.correct,
+        "What it changes": found.consequence,
+    }
+    lines = (f"- **{label}:** {' '.join(text.split())}" for label, text in parts.items())
+    return join([found.summary, "\n".join(lines)])
