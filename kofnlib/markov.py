@@ -13,6 +13,11 @@ from kofnlib.engine.diagram import Diagram, with_memory
 MAX_ORDER = 16
 
 
+def _chances(name: str, value: Any) -> Array:
+    """Read a chain's probabilities, keeping Fractions and symbols."""
+    return probability(name, value, exact=True, symbols=True)
+
+
 class Markov:
     r"""A Markov chain of component states, to pass to ``reliability`` in place of ``p``.
 
@@ -41,12 +46,9 @@ class Markov:
     def __init__(self, first: Any, after_working: Any, after_failed: Any) -> None:
         self._memory = np.array([[1, 1, 1], [2, 2, 2]])
         self._table = [
-            ("first", probability("first", first, exact=True, symbols=True)[..., None]),
-            ("after_failed", probability("after_failed", after_failed, exact=True, symbols=True)),
-            (
-                "after_working",
-                probability("after_working", after_working, exact=True, symbols=True),
-            ),
+            ("first", _chances("first", first)[..., None]),
+            ("after_failed", _chances("after_failed", after_failed)),
+            ("after_working", _chances("after_working", after_working)),
         ]
         self._text = (
             f"Markov(first={first!r}, after_working={after_working!r}, "
@@ -58,9 +60,7 @@ class Markov:
     def _of(cls, memory: Array, table: list[tuple[str, Any]], text: str) -> "Markov":
         chain = cls.__new__(cls)
         chain._memory, chain._text, chain._skips_first = memory, text, False
-        chain._table = [
-            (name, probability(name, value, exact=True, symbols=True)) for name, value in table
-        ]
+        chain._table = [(name, _chances(name, value)) for name, value in table]
         return chain
 
     @classmethod
@@ -150,7 +150,7 @@ class Markov:
             raise ValueError(f"the shapes must broadcast, got {shapes}") from None
         if p.dtype == object:  # a plain 0 or 1 beside Fractions is exact too
             p = np.frompyfunc(lambda x: int(x) if type(x) is float and x in (0, 1) else x, 1, 1)(p)
-            p = probability("p", p, exact=True, symbols=True)
+            p = _chances("p", p)
         shape, p = p.shape[:-2], np.moveaxis(p.reshape(-1, *p.shape[-2:]), 0, -1)
         weights = np.stack([1 - p, p], axis=1)
         return sweep.mass(with_memory(diagram, self._memory), weights, works), shape

@@ -15,12 +15,9 @@ Run = Callable[..., Cases]
 _SPELLING = {
     " minus ": " − ",
     " proof": ", proof",
-    " sharpness": ", sharpness",
     " papastavridis": "–Papastavridis",
     " corollary": " Corollary",
     " theorem": " Theorem",
-    " g1": " G1",
-    "of system": "of the system",
 }
 
 

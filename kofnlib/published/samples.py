@@ -1,7 +1,7 @@
 """The systems, probabilities and joint laws on which claims are run. All are seeded and exact."""
 
 import random
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -15,9 +15,6 @@ import kofnlib as kn
 from kofnlib._checks import Array
 
 HALF = Fraction(1, 2)
-#: Common reliabilities: inside the unit interval, and with its ends.
-INSIDE = (HALF, Fraction(1, 10), Fraction(2, 3), Fraction(19, 20))
-LEVELS = (*INSIDE, Fraction(0), Fraction(1))
 
 
 def binomial(top: int, bottom: int) -> int:
@@ -41,14 +38,6 @@ def systems(most: int = 4, least: int = 1) -> Iterator[kn.System]:
     return (system for n in range(least, most + 1) for system in kn.coherent_systems(n))
 
 
-@cache
-def vectors(n: int, count: int = 3) -> tuple[tuple[Fraction, ...], ...]:
-    """Return reliabilities in (0, 1): all 1/2 first, then unequal ones."""
-    rng = random.Random(n)
-    unequal = (tuple(Fraction(rng.randint(1, 9), 10) for _ in range(n)) for _ in range(count - 1))
-    return ((HALF,) * n, *unequal)
-
-
 def pinned(p: Iterable[Any], fixed: dict[int, int]) -> list[Any]:
     """Return ``p`` with some components, numbered from 1, set to 0 or 1."""
     return [Fraction(fixed[i]) if i in fixed else x for i, x in enumerate(p, 1)]
@@ -70,9 +59,6 @@ class Law:
 
     def mean(self, values: Any) -> Fraction:
         return Fraction(int(self.weights @ values), int(self.weights.sum()))
-
-    def covariance(self, f: Array, g: Array) -> Fraction:
-        return self.mean(f * g) - self.mean(f) * self.mean(g)
 
     def all_work(self, members: Iterable[int]) -> Fraction:
         return self.mean(states(self.n)[:, [i - 1 for i in members]].all(axis=1))
@@ -105,23 +91,3 @@ def associated_laws(n: int, count: int = 8) -> tuple[Law, ...]:
         x = [coins[:, a].all(axis=1) | coins[:, b].all(axis=1) for a, b in picked]
         found.append(Law(n, np.bincount(2 ** np.arange(n)[::-1] @ np.array(x), minlength=2**n)))
     return tuple(found)
-
-
-def with_each(
-    source: Callable[[int], Iterable[Any]], most: int = 4
-) -> Iterator[tuple[kn.System, Any]]:
-    """Pair each coherent system with each of the laws, vectors or states of its order."""
-    return ((system, item) for system in systems(most) for item in source(system.n))
-
-
-@cache
-def increasing_events(n: int) -> Array:
-    """Return every non-decreasing 0/1 function of n <= 3 states, as rows of values."""
-    below = (states(n)[:, None] <= states(n)).all(axis=2)
-    return np.array([f for f in states(2**n) if (f[:, None] <= f)[below].all()])
-
-
-def is_associated(law: Law) -> bool:
-    """Check the definition on every pair of increasing events."""
-    events, w = increasing_events(law.n), law.weights
-    return bool(((events * w) @ events.T * w.sum() >= np.outer(events @ w, events @ w)).all())

@@ -3,6 +3,7 @@
 Where a formula is faulty, ``repaired=True`` applies the repair that the ledger states.
 """
 
+from collections.abc import Sequence
 from fractions import Fraction
 from math import prod
 from typing import Any
@@ -86,6 +87,11 @@ def corollary_4(k: int, n: int, f: Any) -> tuple[Any, Any]:
     """Return the unclipped bounds (4.3) for a common distribution function ``f``."""
     lower = (k - n) + (n - k) * f + (n - k + 1) * (1 - f) ** k
     return lower, 1 + (n - k - 1) * f - (n - k) * f**2
+
+
+def clayton(u: Sequence[Any]) -> Any:
+    """Return the Clayton copula with parameter 1, which is 1 if there is no argument."""
+    return 1 / (sum(1 / u_j for u_j in u) - len(u) + 1) if u else 1
 
 
 def formula_4_23(p1: Any, p2: Any, p3: Any) -> Any:

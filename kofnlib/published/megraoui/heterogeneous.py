@@ -266,17 +266,13 @@ def example_4(near_miss: bool) -> Cases:
         yield equal(3, h.max(), ROUNDING, copula=copula, extreme="greatest H")
 
 
-def _clayton(u: Any, v: Any) -> Any:
-    return 1 / (1 / u + 1 / v - 1)
-
-
 def _link(p: Any) -> tuple[Any, Any, Any]:
     """Return F_12, F_23 and the exact R of the running example, where p is exp(-t).
 
     R comes from the two minimal cuts, so it shares no step with the bounds from the paths.
     """
     exact = formulas.formula_4_23(p, p**2, p**3)
-    return _clayton(1 - p, 1 - p**2), _clayton(1 - p**2, 1 - p**3), exact
+    return formulas.clayton([1 - p, 1 - p**2]), formulas.clayton([1 - p**2, 1 - p**3]), exact
 
 
 @claim("example-5")
@@ -284,7 +280,7 @@ def example_5(near_miss: bool) -> Cases:
     p = divisible(common())
     f_12, f_23, exact = _link(p)
     if near_miss:
-        total = _clayton(p, p**2) + _clayton(p**2, p**3)
+        total = formulas.clayton([p, p**2]) + formulas.clayton([p**2, p**3])
     else:
         total = -2 + p + 2 * p**2 + p**3 + f_12 + f_23
     yield inequality(0, exact, (p + p**2 + p**3) / 2, p=p)

@@ -249,11 +249,6 @@ def remark_18(near_miss: bool) -> Cases:
         yield identity(printed, new_bounds(k, [q] * n), n=n, k=k, q=q)
 
 
-def _clayton(u: Sequence[Any]) -> Any:
-    """Return the Clayton copula with parameter 1, which is 1 if there is no argument."""
-    return 1 / (sum(1 / u_j for u_j in u) - len(u) + 1) if u else 1
-
-
 def _exponential(x: Any, rates: Sequence[int]) -> list[Any]:
     """Return the failure probabilities of exponential lifetimes at the time t = -ln x."""
     return [1 - x**rate for rate in rates]
@@ -264,9 +259,9 @@ def _under_clayton(q: Sequence[Any], couples_survival: bool = False) -> Any:
 
     def all_work(members: Sequence[Any]) -> Any:
         if couples_survival:
-            return _clayton([1 - q_j for q_j in members])
+            return formulas.clayton([1 - q_j for q_j in members])
         sets = (s for size in range(len(members) + 1) for s in combinations(members, size))
-        return sum((-1) ** len(s) * _clayton(s) for s in sets)
+        return sum((-1) ** len(s) * formulas.clayton(s) for s in sets)
 
     return all_work(q[:2]) + all_work(q[1:]) - all_work(q)
 
