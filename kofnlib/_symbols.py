@@ -36,7 +36,7 @@ def read(name: str, array: NDArray[Any]) -> NDArray[Any] | None:
     for place, item in np.ndenumerate(array):
         if not isinstance(item, Real | sympy.Expr) or not getattr(item, "is_commutative", True):
             raise TypeError(f"{name} must hold real numbers or SymPy expressions, got {item!r:.60}")
-        found[place] = x = sympy.sympify(item, strict=True)
+        found[place] = x = sympy.sympify(int(item) if type(item) is bool else item, strict=True)
         if x.has(sympy.nan) or x.is_real is False or x.is_negative or (x - 1).is_positive:
             raise ValueError(f"{name} must lie in [0, 1], got {item}")
     if (count := len({x for x in found.flat if x.free_symbols})) > MAX_SYMBOLS:

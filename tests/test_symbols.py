@@ -55,6 +55,7 @@ def test_expressions_numbers_and_batches():
     assert LINE.reliability([p, 0.5, 1]).subs(p, 0.5) == pytest.approx(0.75)
     assert LINE.reliability([[p], [1]]).tolist() == [p + p**2 - p**3, 1]
     assert LINE.reliability([p, 1, q]) == 1
+    assert LINE.reliability([p, False, True]) == p
     assert LINE.reliability(sympy.Rational(1, 2)) == 0.625
 
 
