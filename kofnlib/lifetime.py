@@ -12,7 +12,7 @@ from kofnlib import _checks as check
 from kofnlib._checks import Array, Values
 from kofnlib._components import Component, Components
 from kofnlib.copulas.base import Copula, terminal_mass
-from kofnlib.engine import sweep
+from kofnlib.engine import rates
 from kofnlib.engine.diagram import Diagram, chunks
 from kofnlib.engine.pivot import pivots
 from kofnlib.engine.quadrature import Measure, bisect, integrate_between
@@ -87,7 +87,7 @@ class Lifetime:
 
     def _slope(self, q: Array, p: Array, rate: Array, works: bool) -> Array:
         if self._copula is None:
-            return sweep.slope(self._diagram, q, p, rate, works)
+            return rates.slope(self._diagram, q, p, rate, works)
         rate, room = np.where(p > 0, rate, 0), np.minimum(q, p)
         step = 1e-5 * np.where((room > 0) & (rate > 0), room / rate, np.inf).min(axis=0)
         step = np.where(np.isfinite(step), step, 1e-100 / np.maximum(rate.max(axis=0), 1e-200))
@@ -125,7 +125,7 @@ class Lifetime:
         """Return ln R and the hazard rate of independent components, where R underflows."""
         log_p = self._components.each(lambda c: c("logsf", t))
         rate = np.exp(self._components.each(lambda c: c("logpdf", t)) - log_p)
-        return sweep.log_reliability(self._diagram, np.log(-np.expm1(log_p)), log_p, rate)
+        return rates.log_reliability(self._diagram, np.log(-np.expm1(log_p)), log_p, rate)
 
     def _mend_far_tail(self, t: Array, sf: Array, found: Array, row: int) -> Array:
         if self._copula is None and (far := sf < _TINY).any():

@@ -4,6 +4,9 @@ Layer ``i`` reads component ``i``. It is an array ``moves`` of shape (2, width):
 ``moves[x, u]`` is the node of the next layer that node ``u`` goes to when the component
 has failed (``x = 0``) or works (``x = 1``). Reading starts at node 0, and ``accept`` says
 at which of the last nodes the system works. A layer that repeats is stored once.
+
+A diagram may read the components in another ``order`` than that of their numbers, if that
+makes it narrower. Arguments and results always go by number.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -41,6 +44,11 @@ class Diagram:
 
     segments: tuple[Segment, ...]
     accept: Array
+    #: The component (from 0) that each layer reads, unless they are read by number.
+    order: Array | None = None
+    #: A narrower diagram with as many working states for each number of failures, if one is
+    #: known. With identical components it has the same reliability.
+    twin: "Diagram | None" = None
 
     @cached_property
     def n(self) -> int:
@@ -56,14 +64,27 @@ class Diagram:
             for _ in range(segment.repeat):
                 yield segment.moves
 
+    def as_read(self, rows: Array) -> Array:
+        """Put ``rows``, one for each component or one for all, in the order of the layers."""
+        return rows if self.order is None or len(rows) == 1 else rows[self.order]
+
+    def as_numbered(self, rows: Array) -> Array:
+        """Put ``rows``, one for each layer, in the order of the components."""
+        return rows if self.order is None else rows[np.argsort(self.order)]
+
+    def for_rows(self, count: int) -> "Diagram":
+        """Return the diagram to sweep with that many rows of probabilities, n or 1."""
+        return self.twin if count == 1 and self.twin is not None else self
+
     def dual(self) -> "Diagram":
         """Swap the edge labels and the terminals."""
-        return Diagram(tuple(Segment(s.moves[::-1], s.repeat) for s in self.segments), ~self.accept)
+        segments = tuple(Segment(s.moves[::-1], s.repeat) for s in self.segments)
+        return Diagram(segments, ~self.accept, self.order, self.twin and self.twin.dual())
 
     def works(self, states: Array) -> Array:
         """Follow each column of ``states`` (n, batch) to its terminal."""
         node = np.zeros(states.shape[1], dtype=np.intp)
-        for moves, state in zip(self.layers(), states, strict=True):
+        for moves, state in zip(self.layers(), self.as_read(states), strict=True):
             node = moves[state, node]
         return self.accept[node]
 
@@ -76,7 +97,8 @@ class Diagram:
         found = np.empty(values.shape[1], dtype=values.dtype)
         for batch in chunks(values.shape[1], 2**18 // self.width):
             worth = np.array([nothing, empty], dtype=values.dtype)[1 * self.accept, None]
-            for moves, value in zip(self.layers(backward=True), values[::-1, batch], strict=True):
+            rows = self.as_read(values[:, batch])[::-1]
+            for moves, value in zip(self.layers(backward=True), rows, strict=True):
                 worth = np.maximum(worth[moves[0]], join(value, worth[moves[1]]))
             found[batch] = worth[0]
         return found
@@ -102,7 +124,7 @@ class Diagram:
             targets, base = merged[moves], len(merged)
             pairs, merged = np.unique(targets[0] * base + targets[1], return_inverse=True)
             segments.append(Segment(np.array(np.divmod(pairs, base)), 1))
-        return Diagram(tuple(reversed(segments)), accept)
+        return Diagram(tuple(reversed(segments)), accept, self.order)
 
 
 def chunks(total: int, size: int) -> Iterator[slice]:
@@ -167,7 +189,13 @@ def in_series(parts: Sequence[Diagram]) -> Diagram:
             Segment(np.pad(s.moves + 1, ((0, 0), (1, 0))), s.repeat) for s in part.segments
         ]
         accept = np.append(False, part.accept)
-    return Diagram(tuple(segments), accept)
+    order = twin = None
+    if any(part.order is not None for part in parts):
+        numbers = np.split(np.arange(sum(p.n for p in parts)), np.cumsum([p.n for p in parts[:-1]]))
+        order = np.concatenate([p.as_read(own) for p, own in zip(parts, numbers, strict=True)])
+    if any(part.twin is not None for part in parts):
+        twin = in_series([part.for_rows(1) for part in parts])
+    return Diagram(tuple(segments), accept, order, twin)
 
 
 def with_memory(diagram: Diagram, memory: Array) -> Diagram:

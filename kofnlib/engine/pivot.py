@@ -102,7 +102,7 @@ def _pivots(diagram: Diagram, weights: Array) -> Array:
             rows, reach = _cross(piece, reach)
             found[:, done : done + rows.shape[1], batch] = rows
             done += rows.shape[1]
-    return found
+    return diagram.as_numbered(found.swapaxes(0, 1)).swapaxes(0, 1)
 
 
 def pivots(diagram: Diagram, q: Array, p: Array, *, polish: bool = True) -> Pivots:

@@ -43,7 +43,7 @@ def stack(q: Array, p: Array) -> Array:
 
 def spans(diagram: Diagram, weights: Array) -> Iterator[tuple[Segment, Array]]:
     """Pair each segment with its weights, from the last to the first."""
-    stop = diagram.n
+    stop, weights = diagram.n, diagram.as_read(weights)
     for segment in reversed(diagram.segments):
         yield segment, weights if len(weights) == 1 else weights[stop - segment.repeat : stop]
         stop -= segment.repeat
@@ -188,7 +188,9 @@ def over_common_denominators(diagram: Diagram, weights: Array) -> tuple[Array, A
     return scale(weights, common[:, None, None]), common, total
 
 
-def _sweep(diagram: Diagram, weights: Array, works: bool) -> Array:
+def unchecked_mass(diagram: Diagram, weights: Array, works: bool) -> Array:
+    """Sweep weights of any type, complex ones too, with no limit on the work."""
+    diagram = diagram.for_rows(len(weights))
     terminal = (diagram.accept == works).astype(int).astype(weights.dtype)[:, None, None]
     found = np.empty(weights.shape[3], dtype=weights.dtype)
     for batch in chunks(len(found), 2**15 // diagram.width):
@@ -219,45 +221,11 @@ def mass(diagram: Diagram, weights: Array, works: bool) -> Array:
     """Return the probability that the system works (or fails), for each item of the batch."""
     if weights.dtype != object:
         check_work(sum(min(costs(s, len(weights) == 1, 1).values()) for s in diagram.segments))
-        return np.minimum(_sweep(diagram, weights, works), 1.0)
+        return np.minimum(unchecked_mass(diagram, weights, works), 1.0)
     if _symbols.present(weights):
         polynomials, back = _symbols.polynomials(weights)
         return np.asarray(back(polynomial_mass(diagram, polynomials, works)))
     integers, _, total = over_common_denominators(diagram, weights)
-    return np.asarray(np.frompyfunc(Fraction, 2, 1)(_sweep(diagram, integers, works), total))
-
-
-def slope(diagram: Diagram, q: Array, p: Array, rate: Array, works: bool) -> Array:
-    """Return how fast a terminal's mass changes when each q grows at the given ``rate``.
-
-    The mass is a polynomial, so moving q by a tiny imaginary step leaves the derivative in the
-    imaginary part, with no difference of close numbers (the complex-step method).
-    """
-    room = np.minimum(q, p)
-    with np.errstate(over="ignore"):
-        speed = (rate / np.where(room > 0, room, 1)).max(axis=0)
-    speed = np.clip(speed, 1e-280, 1e280)
-    nudge = 1e-20j * (rate / speed)
-    return _sweep(diagram, stack(q + nudge, p - nudge), works).imag * 1e20 * speed
-
-
-def log_reliability(
-    diagram: Diagram, log_q: Array, log_p: Array, rate: Array
-) -> tuple[Array, Array]:
-    """Return ln R and the hazard rate where R is too small for a float.
-
-    ``rate`` holds the components' hazard rates, and every argument is (n or 1, batch).
-    """
-    check_work(10 * diagram.n * (STEP + diagram.width))
-    shape = (diagram.n, log_q.shape[1])
-    rows = zip(*(np.broadcast_to(x, shape)[::-1] for x in (log_q, log_p, rate)), strict=True)
-    log = np.where(diagram.accept, 0.0, -np.inf)[:, None]
-    hazard = np.zeros_like(log)
-    with np.errstate(all="ignore"):
-        for (down, up), (lq, lp, h) in zip(diagram.layers(backward=True), rows, strict=True):
-            total = np.logaddexp(lq + log[down], lp + log[up])
-            failed, working = np.exp(lq + log[down] - total), np.exp(lp + log[up] - total)
-            critical = -np.expm1(log[down] - log[up])
-            terms = np.array([failed * hazard[down], working * (hazard[up] + h * critical)])
-            log, hazard = total, np.where([failed > 0, working > 0], terms, 0).sum(axis=0)
-    return log[0], np.where(log[0] > -np.inf, hazard[0], np.inf)
+    return np.asarray(
+        np.frompyfunc(Fraction, 2, 1)(unchecked_mass(diagram, integers, works), total)
+    )

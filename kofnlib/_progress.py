@@ -1,0 +1,117 @@
+"""Show that a long call is moving, and stop one that would take hours.
+
+A loop whose turns cost about the same runs through `steps`. Work of unknown length, such as an
+adaptive integral, runs inside `working`. These nest, and one bar stands for them all.
+"""
+
+import sys
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from time import monotonic
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+#: Seconds before the bar appears, and before the pace of a loop is trusted.
+QUIET, TRIAL = 3.0, 5.0
+MAX_SECONDS = 2 * 3600
+
+
+@dataclass(eq=False)
+class _Task:
+    what: str
+    #: How many turns it has, if that is known, and how many are over.
+    total: int | None
+    done: int = 0
+    start: float = field(default_factory=lambda: monotonic())
+    bar: Any = None
+
+
+class _Running(threading.local):
+    """The tasks under way in this thread, the outermost first."""
+
+    def __init__(self) -> None:
+        self.tasks: list[_Task] = []
+        self.last_look = 0.0
+
+
+_running = _Running()
+
+
+def _watched() -> bool:
+    """Whether the output goes to a terminal or a notebook, and not to a file or a pipe."""
+    in_notebook = "ipykernel" in sys.modules or "pyodide_kernel" in sys.modules
+    return in_notebook or (sys.stderr is not None and sys.stderr.isatty())
+
+
+def _draw(task: _Task, share: float, seconds: float) -> None:
+    from tqdm import tqdm
+
+    if task.total is None:
+        text = f"{task.what}: working, {seconds:.0f} s so far"
+    else:
+        left = f", about {seconds / share - seconds:,.0f} s to go" if share else ""
+        text = f"{task.what}: {share:.0%} in {seconds:.0f} s{left}"
+    if task.bar is None:
+        task.bar = tqdm(desc=text, bar_format="{desc}", leave=False)
+    else:
+        task.bar.set_description_str(text)
+
+
+def tick() -> None:
+    """Bring the display up to date, and refuse a loop that is too slow ever to be waited for."""
+    now, tasks = monotonic(), _running.tasks
+    if not tasks or now - tasks[0].start < QUIET or abs(now - _running.last_look) < 0.5:
+        return
+    _running.last_look, share = now, 0.0
+    for task in reversed(tasks):
+        share = 0.0 if task.total is None else (task.done + share) / task.total
+        seconds = now - task.start
+        # The turn under way counts as over, so the forecast errs on the short side.
+        forecast = seconds * (task.total or 0) / (task.done + 1)
+        if seconds > TRIAL and forecast > MAX_SECONDS:
+            raise ValueError(
+                f"at its present pace {tasks[0].what} would take {forecast / 3600:,.1f} hours, "
+                f"above the limit of {MAX_SECONDS // 3600}; "
+                "pass fewer values at a time, or use a smaller system"
+            )
+    if _watched():
+        _draw(tasks[0], share, now - tasks[0].start)
+
+
+@contextmanager
+def working(what: str, total: int | None = None) -> Iterator[_Task]:
+    """Mark work named ``what``. Its time is shown whenever a loop inside it turns."""
+    task, tasks = _Task(what, total), _running.tasks
+    tasks.append(task)
+    try:
+        tick()
+        yield task
+    finally:
+        tasks.remove(task)
+        if task.bar is not None:
+            task.bar.close()
+
+
+def _counted(items: Iterable[T], what: str, total: int) -> Iterator[T]:
+    with working(what, total) as task:
+        for item in items:
+            yield item
+            task.done += 1
+            tick()
+
+
+def steps(items: Iterable[T], what: str, total: int | None = None) -> Iterable[T]:
+    """Go through ``items``, which are ``total`` in number if they have no length.
+
+    Put it straight in a ``for`` statement, so that an error in the loop ends the task.
+    """
+    if total is None:
+        items = items if isinstance(items, Sequence) else list(items)
+        total = len(items)
+    if total > 1:
+        return _counted(items, what, total)
+    tick()
+    return items
