@@ -62,7 +62,7 @@ def least_by_flow(diagram: Diagram, p: Array) -> Solution:
     instead = "use bounds.frechet, or bounds.best_known under positive dependence"
     within_limit("the number of edges in the flow program", edge_count(diagram), MAX_EDGES, instead)
     layers, accept, n = list(diagram.reduced.layers()), diagram.reduced.accept, diagram.n
-    widths = [moves.shape[1] for moves in layers]
+    widths, p = [moves.shape[1] for moves in layers], diagram.as_read(p)
     first = np.cumsum([0, *widths])
     nodes = first[-1]
     # Column x * nodes + u is the flow that leaves node u with its component in state x.
@@ -81,7 +81,12 @@ def least_by_flow(diagram: Diagram, p: Array) -> Solution:
     for (down, up), y in zip(layers[::-1], price[::-1], strict=True):
         worth = np.minimum(worth[down], worth[up] - y)
     flows = np.split(found.x.reshape(2, nodes), first[1:-1], axis=1)
-    return worth[0] + price @ p, lambda: _routes(layers, flows)
+
+    def law() -> tuple[Array, Array]:
+        states, masses = _routes(layers, flows)
+        return diagram.as_numbered(states.T).T, masses
+
+    return worth[0] + price @ p, law
 
 
 def least_by_orthants(diagram: Diagram, q: Array, p: Array, orders: tuple[int, ...]) -> Solution:
