@@ -100,6 +100,11 @@ class _Elliptical(Copula):
             diagram, self._quantile(q, p), self._matrix(n), self._df, works
         )
 
+    def _accuracy(self, dim: int) -> float:
+        if dim <= 3 or (self._common is not None and self._common >= 0):
+            return 1e-8 if self._df is None else 1e-7
+        return 1e-3
+
     def _pair_mass(self, diagram: Diagram, q: Array, p: Array, rho: float, works: bool) -> Array:
         """Add up the quadrants. Flipping a variable flips the sign of rho."""
         chance = np.array([np.broadcast_to(x, (2, x.shape[1])) for x in (q, p)])
