@@ -15,6 +15,8 @@ from kofnlib import _symbols
 Array = NDArray[Any]
 #: A float, a Fraction, or an array of either: the type follows the input's type and shape.
 Values = Any
+#: The most numbers that one call returns: 1.6 GB.
+MAX_VALUES = 200_000_000
 _NO_SYMBOLS = "; only reliability, unreliability and importance take symbols, without a copula"
 
 
@@ -129,12 +131,41 @@ class Marginals:
         return np.broadcast_to(self.q, size), np.broadcast_to(self.p, size)
 
 
-def marginals(n: int, p: Any, q: Any, *, exact: bool = True, symbols: bool = False) -> Marginals:
-    """Read the ``p`` or the ``q`` of a call."""
+def one_side(n: int, p: Any, q: Any, symbols: bool) -> tuple[Array, int, tuple[int, ...]]:
+    """Return ``p`` or ``q`` as (n or 1, batch), its state (1 or 0), and the batch's shape."""
     if (p is None) == (q is None):
         raise TypeError("give exactly one of p (probability of working) and q (of failing)")
     name, value = ("p", p) if q is None else ("q", q)
     given, shape = by_component(name, probability(name, value, exact=True, symbols=symbols), n)
+    return given, int(q is None), shape
+
+
+def once_if_identical(rows: Array) -> Array:
+    """Return one row in place of n equal rows of floats, which opens the faster ways."""
+    alike = rows.dtype != object and (rows[-1] == rows[0]).all() and (rows == rows[0]).all()
+    return rows[:1] if alike else rows
+
+
+def states(value: Any) -> Array:
+    """Return an array of 0 (failed) and 1 (working), at one byte each."""
+    array = _array("states", value)
+    if array.dtype.kind not in "biu":
+        array = numbers("states", value)
+    if (wrong := (array != 0) & (array != 1)).any():
+        raise ValueError(f"states must be 0 (failed) or 1 (working), got {float(array[wrong][0])}")
+    return array.astype(np.int8)
+
+
+def flag(name: str, value: Any) -> bool:
+    """Return ``value`` if it is True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, got {value!r}")
+    return bool(value)
+
+
+def marginals(n: int, p: Any, q: Any, *, exact: bool = True, symbols: bool = False) -> Marginals:
+    """Read the ``p`` or the ``q`` of a call."""
+    given, _, shape = one_side(n, p, q, symbols)
     other = 1 - given
     if not exact:
         given, other = given.astype(float, copy=False), other.astype(float, copy=False)
@@ -158,5 +189,5 @@ def sample_shape(size: Any, per_sample: int) -> tuple[int, ...]:
     sizes = () if size is None else size if isinstance(size, tuple | list) else (size,)
     shape = tuple(integer("size", item, 0) for item in sizes)
     total = np.prod(shape, dtype=float) * per_sample
-    within_limit("the number of values to hold", total, 2e8, "draw several smaller samples")
+    within_limit("the number of values to hold", total, MAX_VALUES, "draw several smaller samples")
     return shape

@@ -5,9 +5,10 @@ from collections import defaultdict
 import numpy as np
 
 from kofnlib._checks import Array, Marginals
+from kofnlib._progress import steps
 from kofnlib.engine import sweep
-from kofnlib.engine.diagram import Diagram
-from kofnlib.engine.pivot import pivots
+from kofnlib.engine.diagram import Diagram, chunks
+from kofnlib.engine.pivot import check_size, pivots
 from kofnlib.engine.sets import from_sets, minimal_sets
 
 MEASURES = ("birnbaum", "criticality", "fussell-vesely", "risk-achievement", "risk-reduction")
@@ -30,8 +31,7 @@ def _own_cut_failed(diagram: Diagram, given: Marginals) -> Array:
     return found
 
 
-def importance(diagram: Diagram, given: Marginals, measure: str) -> Array:
-    """Return one of the ``MEASURES`` as an array (n, batch)."""
+def _measure(diagram: Diagram, given: Marginals, measure: str) -> Array:
     if measure == "birnbaum":
         return pivots(diagram, given.q, given.p).birnbaum
     risk = sweep.mass(diagram, sweep.stack(given.q, given.p), works=False)
@@ -49,3 +49,16 @@ def importance(diagram: Diagram, given: Marginals, measure: str) -> Array:
         return found.if_failed / risk
     essential = found.if_working == 0
     return np.where(essential, np.inf, risk / np.where(essential, 1, found.if_working))
+
+
+def importance(diagram: Diagram, given: Marginals, measure: str) -> Array:
+    """Return one of the ``MEASURES`` as an array (batch, n)."""
+    batch = given.q.shape[1]
+    check_size(diagram, batch)
+    if given.q.dtype == object or measure == "fussell-vesely":
+        return _measure(diagram, given, measure).T
+    found = np.empty((batch, diagram.n))
+    for part in steps(chunks(batch, 2**20 // diagram.n), "importance"):
+        some = Marginals(given.q[:, part], given.p[:, part], (part.stop - part.start,))
+        found[part] = _measure(diagram, some, measure).T
+    return found

@@ -1,6 +1,6 @@
 """Show that a long call is moving, and stop one that would take hours.
 
-A loop whose turns cost about the same runs through `steps`. Work of unknown length, such as an
+A loop of known length runs through `steps`. Work of unknown length, such as an
 adaptive integral, runs inside `working`. These nest, and one bar stands for them all.
 """
 
@@ -23,8 +23,10 @@ MAX_SECONDS = 2 * 3600
 class _Task:
     what: str
     #: How many turns it has, if that is known, and how many are over.
-    total: int | None
+    total: int | None = None
     done: int = 0
+    #: Whether the turns cost about the same, so that the first ones tell how long all will take.
+    even: bool = True
     start: float = field(default_factory=lambda: monotonic())
     bar: Any = None
 
@@ -71,7 +73,7 @@ def tick() -> None:
         seconds = now - task.start
         # The turn under way counts as over, so the forecast errs on the short side.
         forecast = seconds * (task.total or 0) / (task.done + 1)
-        if seconds > TRIAL and forecast > MAX_SECONDS:
+        if task.even and seconds > TRIAL and forecast > MAX_SECONDS:
             raise ValueError(
                 f"at its present pace {tasks[0].what} would take {forecast / 3600:,.1f} hours, "
                 f"above the limit of {MAX_SECONDS // 3600}; "
@@ -82,9 +84,9 @@ def tick() -> None:
 
 
 @contextmanager
-def working(what: str, total: int | None = None) -> Iterator[_Task]:
+def working(what: str, total: int | None = None, even: bool = True) -> Iterator[_Task]:
     """Mark work named ``what``. Its time is shown whenever a loop inside it turns."""
-    task, tasks = _Task(what, total), _running.tasks
+    task, tasks = _Task(what, total, even=even), _running.tasks
     tasks.append(task)
     try:
         tick()
@@ -95,23 +97,26 @@ def working(what: str, total: int | None = None) -> Iterator[_Task]:
             task.bar.close()
 
 
-def _counted(items: Iterable[T], what: str, total: int) -> Iterator[T]:
-    with working(what, total) as task:
+def _counted(items: Iterable[T], what: str, total: int, even: bool) -> Iterator[T]:
+    with working(what, total, even) as task:
         for item in items:
             yield item
             task.done += 1
             tick()
 
 
-def steps(items: Iterable[T], what: str, total: int | None = None) -> Iterable[T]:
+def steps(
+    items: Iterable[T], what: str, total: int | None = None, even: bool = True
+) -> Iterable[T]:
     """Go through ``items``, which are ``total`` in number if they have no length.
 
-    Put it straight in a ``for`` statement, so that an error in the loop ends the task.
+    Turns that differ much in cost are not ``even``, and give no ground for a refusal.
+    Put the call straight in a ``for`` statement, so that an error in the loop ends the task.
     """
     if total is None:
         items = items if isinstance(items, Sequence) else list(items)
         total = len(items)
     if total > 1:
-        return _counted(items, what, total)
+        return _counted(items, what, total, even)
     tick()
     return items

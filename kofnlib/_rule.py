@@ -1,7 +1,7 @@
 """How a system was asked for: for its summary, its drawing and the hypotheses of theorems."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 
 def braces(sets: Iterable[Iterable[int]], most: int = 12) -> str:
@@ -22,7 +22,12 @@ class Rule:
     r: int = 1
     circular: bool = False
     parts: tuple["Rule", ...] = ()
-    sets: tuple[frozenset[int], ...] = ()
+    sets: tuple[frozenset[int], ...] = field(default=(), compare=False)
+    #: Two rules are equal whatever the order in which their sets were listed.
+    _unordered: frozenset[frozenset[int]] = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_unordered", frozenset(self.sets))
 
     def dual(self) -> "Rule":
         parts = tuple(part.dual() for part in self.parts)

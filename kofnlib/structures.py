@@ -9,21 +9,22 @@ from typing import Any
 
 import numpy as np
 
-from kofnlib._checks import choice, integer
+from kofnlib._checks import choice, flag, integer
 from kofnlib._rule import Rule
-from kofnlib.engine.diagram import Diagram, at_least_failed, check_width, from_machine, in_series
+from kofnlib.engine.diagram import (
+    Diagram,
+    Segment,
+    at_least_failed,
+    check_width,
+    from_machine,
+    in_series,
+)
 from kofnlib.engine.sets import from_sets
 from kofnlib.system import System
 
 
 def _of_kind(failing: Diagram, rule: Rule) -> System:
     return System(failing if rule.kind == "F" else failing.dual(), rule)
-
-
-def _flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, got {value!r}")
-    return bool(value)
 
 
 def _blocks(parts: tuple[Any, ...], kind: str) -> System:
@@ -118,22 +119,49 @@ def k_out_of_n(k: int, n: int, *, kind: str) -> System:
     )
 
 
-def _runs(k: int, n: int, r: int, circular: bool) -> Diagram:
-    """State: (what is left of the opening run, r runs' worth of progress), or None if failed."""
-    check_width(r * k * (k + 1 if circular else 1) + 1)
+def _runs(k: int, n: int, r: int) -> Diagram:
+    """State: the progress, k * completed runs + length of the current one. At r * k it fails."""
+    check_width(r * k + 1)
+
+    def step(progress: int, x: int) -> int:
+        if progress == r * k:
+            return progress
+        return progress - progress % k if x else progress + 1
+
+    return from_machine(n, 0, step, lambda progress: progress < r * k)
+
+
+def _runs_from_both_ends(k: int, n: int, r: int) -> Diagram:
+    """Read a circle forward to its first working component, then backward to the next one.
+
+    That is the whole run across the join, and what lies between is a line. Which component comes
+    next depends on the states so far, so this serves for identical components alone.
+    """
 
     def step(state: Any, x: int) -> Any:
-        if state is None:
-            return None
-        opening, progress = state  # progress = k * completed runs + length of the current one
-        if x:
-            return progress % k if opening is None else opening, progress - progress % k
-        return None if progress + 1 == r * k else (opening, progress + 1)
+        ends, progress = state  # how many ends of the run across the join have been found
+        if progress == r * k:
+            return 2, progress
+        if not x:
+            return ends, progress + 1
+        return (1, progress) if ends == 0 else (2, progress - progress % k)
 
-    def works(state: Any) -> bool:
-        return state is not None and state[1] + (state[0] or 0) < r * k
+    return from_machine(n, (0, 0), step, lambda state: state[1] < r * k)
 
-    return from_machine(n, (None if circular else 0, 0), step, works)
+
+def _runs_on_a_circle(k: int, n: int, r: int) -> Diagram:
+    """One copy of the line for the opening run, and one for each length that it leaves over.
+
+    The copies move alike. At the end, what was left over joins the closing run.
+    """
+    check_width(r * k * (k + 1) + 1)
+    copy, progress = np.divmod(np.arange((k + 1) * r * k), r * k)
+    failed = len(copy)
+    down = np.where(progress + 1 < r * k, copy * r * k + progress + 1, failed)
+    up = np.where(copy == 0, 1 + progress % k, copy) * r * k + progress - progress % k
+    moves = np.array([np.append(down, failed), np.append(up, failed)])
+    accept = np.append(progress + np.maximum(copy - 1, 0) < r * k, False)
+    return Diagram((Segment(moves, n),), accept, twin=_runs_from_both_ends(k, n, r))
 
 
 def consecutive(k: int, n: int, *, kind: str, r: int = 1, circular: bool = False) -> System:
@@ -169,9 +197,11 @@ def consecutive(k: int, n: int, *, kind: str, r: int = 1, circular: bool = False
     k, r = integer("k", k, 1, n), integer("r", r)
     if r * k > n:
         raise ValueError(f"r * k must be at most n = {n}, got r = {r} and k = {k}")
-    kind, circular = choice("kind", kind, ("F", "G")), _flag("circular", circular)
-    only_counts = k == 1 or r * k == n
-    diagram = at_least_failed(r * k, n) if only_counts else _runs(k, n, r, circular)
+    kind, circular = choice("kind", kind, ("F", "G")), flag("circular", circular)
+    if k == 1 or r * k == n:  # only the number of failures matters
+        diagram = at_least_failed(r * k, n)
+    else:
+        diagram = _runs_on_a_circle(k, n, r) if circular else _runs(k, n, r)
     return _of_kind(diagram, Rule("consecutive", kind, n, k, r=r, circular=circular))
 
 
@@ -232,7 +262,7 @@ def window(k: int, m: int, n: int, *, kind: str, circular: bool = False) -> Syst
     n = integer("n", n)
     m = integer("m", m, 1, n)
     k = integer("k", k, 1, m)
-    kind, circular = choice("kind", kind, ("F", "G")), _flag("circular", circular)
+    kind, circular = choice("kind", kind, ("F", "G")), flag("circular", circular)
     if k == m:
         return consecutive(k, n, kind=kind, circular=circular)
     diagram = at_least_failed(k, n) if k == 1 or m == n else _windows(k, m, n, circular)

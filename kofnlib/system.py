@@ -14,11 +14,14 @@ from scipy.special import betaincinv
 from kofnlib import _checks as check
 from kofnlib._checks import Array, Values
 from kofnlib._importance import MEASURES, importance
+from kofnlib._progress import steps
 from kofnlib._rule import Rule, braces
 from kofnlib.copulas.base import Copula, checked_copula, terminal_mass
+from kofnlib.engine import sweep
 from kofnlib.engine.counts import working_states
 from kofnlib.engine.diagram import Diagram, chunks
 from kofnlib.engine.sets import minimal_sets
+from kofnlib.engine.weights import Weights
 from kofnlib.lifetime import Lifetime, barlow_proschan
 from kofnlib.markov import Markov
 
@@ -56,12 +59,17 @@ class System:
     and leading axes are a batch. A scalar, or a last axis of length 1, means identical
     components. Fractions give Fractions, except under a copula.
 
+    Two systems are equal if they were built alike, whatever the order of their sets. The same
+    structure built in two ways, such as ``series(2)`` and ``from_paths([{1, 2}])``, is not.
+
     Examples
     --------
     >>> import kofnlib as kn
     >>> s = kn.consecutive(2, 3, kind="G")
     >>> s([1, 1, 0]), s([1, 0, 1])
     (1, 0)
+    >>> s == kn.consecutive(2, 3, kind="F").dual()
+    True
     """
 
     def __init__(self, diagram: Diagram, rule: Rule) -> None:
@@ -76,6 +84,12 @@ class System:
     def __repr__(self) -> str:
         return self._rule.call()
 
+    def __eq__(self, other: object) -> bool:
+        return self._rule == other._rule if isinstance(other, System) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._rule)
+
     def _repr_html_(self) -> str:
         lines = [f"<code>{escape(repr(self))}</code>", self._rule.sentence()]
         if self.n <= 12:
@@ -85,10 +99,8 @@ class System:
 
     def __call__(self, states: Any) -> Values:
         """Return 1 where the system works in ``states``, and 0 where it has failed."""
-        x, shape = check.by_component("states", check.numbers("states", states), self.n)
-        if (wrong := (x != 0) & (x != 1)).any():
-            raise ValueError(f"states must be 0 (failed) or 1 (working), got {x[wrong][0]}")
-        works = x[0] if len(x) == 1 else self._diagram.works(x.astype(np.intp))
+        x, shape = check.by_component("states", check.states(states), self.n)
+        works = x[0] if len(x) == 1 else self._diagram.works(x)
         return check.shaped(works.astype(int), shape)
 
     def failure_time(self, times: Any) -> Values:
@@ -182,8 +194,12 @@ class System:
             if q is not None or copula is not None:
                 raise TypeError("a Markov chain is the whole joint law: give neither q nor copula")
             return check.shaped(*p._mass(self._diagram, works))
+        if copula is None:
+            side, state, shape = check.one_side(self.n, p, q, symbols=True)
+            weights = Weights.from_side(check.once_if_identical(side), state)
+            return check.shaped(sweep.mass(self._diagram, weights, works), shape)
         copula = checked_copula(copula, self.n)
-        given = check.marginals(self.n, p, q, exact=copula is None, symbols=copula is None)
+        given = check.marginals(self.n, p, q, exact=False)
         found = terminal_mass(self._diagram, given.q, given.p, copula, works)
         return check.shaped(found, given.shape)
 
@@ -292,10 +308,10 @@ class System:
         check.within_limit("n * size", self.n * size, 10**10, "use a smaller size")
         check.within_limit("n for simulation", self.n, 10**6, "use reliability")
         worked = 0
-        for part in chunks(size, 2**22 // self.n):
+        for part in steps(chunks(size, 2**22 // self.n), "simulate"):
             shape = (part.stop - part.start, self.n)
             u = rng.random(shape) if copula is None else copula._sample(*shape, rng)
-            worked += int(self._diagram.works((given.q <= u.T).astype(np.intp)).sum())
+            worked += int(self._diagram.works((given.q <= u.T).astype(np.int8)).sum())
         tail, failed = (1 - confidence) / 2, size - worked
         low = float(betaincinv(worked, failed + 1, tail)) if worked else 0.0
         high = float(betaincinv(worked + 1, failed, 1 - tail)) if failed else 1.0
@@ -340,7 +356,7 @@ class System:
         """
         measure = check.choice("measure", measure, MEASURES)
         given = check.marginals(self.n, p, q, symbols=True)
-        return importance(self._diagram, given, measure).T.reshape(*given.shape, self.n)
+        return importance(self._diagram, given, measure).reshape(*given.shape, self.n)
 
     def barlow_proschan(self, distributions: Any = None) -> Array:
         r"""Return, for each independent component, the probability that it ends the system.
@@ -396,10 +412,11 @@ class System:
         0 2 -1
         """
         check.choice("form", form, ("plain", "cumulative", "tail", "minimal", "maximal"))
-        counts = working_states(self._diagram.dual() if form == "maximal" else self._diagram)
+        diagram = self._diagram.for_rows(1)
+        counts = working_states(diagram.dual() if form == "maximal" else diagram)
         if form in ("minimal", "maximal"):
             power = np.zeros(0, dtype=object)  # Horner's rule on the sum of c_j p^(n-j) (1-p)^j
-            for count in reversed(counts):
+            for count in steps(counts[::-1], "signature", even=False):
                 power = np.append(power, count) - np.append(0, power)
             return tuple(map(Fraction, power[1:]))
         tail = [Fraction(count, comb(self.n, j)) for j, count in enumerate(counts)]

@@ -11,6 +11,7 @@ from kofnlib._checks import Array, Marginals, integer
 from kofnlib._logs import log_of
 from kofnlib.bounds._common import Bounds, over_runs, read, read_each, result, run_length
 from kofnlib.engine import sweep
+from kofnlib.engine.exact import check_exact
 from kofnlib.structures import consecutive
 from kofnlib.system import System
 
@@ -25,7 +26,7 @@ def _identical(
             "bounds.cai takes those"
         )
     if given.p.dtype == object:
-        sweep.check_exact(system._diagram)
+        check_exact(system._diagram)
     return k, given.q[0], given.p[0], given
 
 

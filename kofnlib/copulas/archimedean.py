@@ -19,6 +19,7 @@ from scipy.special import spence
 
 from kofnlib import _logs as logs
 from kofnlib._checks import Array, real, within_limit
+from kofnlib._progress import steps
 from kofnlib.copulas import frailty
 from kofnlib.copulas.base import USE_SIMULATE, Copula, conditional_mass
 from kofnlib.copulas.basic import Countermonotone, Independence, lower_frechet
@@ -62,6 +63,12 @@ class _Archimedean(Copula):
 
         return self._frailty(diagram.n)(given_frailty, q.shape[1])
 
+    def _operations(self, diagram: Diagram, rows: int) -> float:
+        if self.theta > 0:
+            return super()._operations(diagram, rows)
+        n = min(diagram.n, MAX_N_WITHOUT_FRAILTY)
+        return 50 * n * 2**n
+
     def _inclusion_exclusion(self, diagram: Diagram, q: Array, p: Array, works: bool) -> Array:
         n = diagram.n
         within_limit(
@@ -75,7 +82,7 @@ class _Archimedean(Copula):
         q, p = (np.broadcast_to(x, (n, x.shape[1])) for x in (q, p))
         terms = np.array([self._cdf(np.where(members[:, None], q, 1.0)) for members in sets])
         found = signs @ np.nan_to_num(terms)
-        for item in np.flatnonzero(found < 1e-5 * np.abs(signs).sum()):
+        for item in steps(np.flatnonzero(found < 1e-5 * np.abs(signs).sum()), "the exact sum"):
             for digits in (60, 360):
                 with mpmath.workdps(digits):
                     pairs = zip(q[:, item], p[:, item], strict=True)
@@ -173,7 +180,7 @@ class Clayton(_Archimedean):
 def _eulerian(n: int) -> Array:
     """The Eulerian numbers of order n, divided by n!."""
     row = np.ones(1)
-    for order in range(2, n + 1):
+    for order in steps(range(2, n + 1), "the density"):
         k = np.arange(order)
         row = (np.append(row, 0) * (k + 1) + np.append(0, row) * (order - k)) / order
     return row
@@ -330,7 +337,7 @@ class Gumbel(_Archimedean):
         log_s = self._log_norm(log_l)
         s = np.exp(log_s)
         log_a = np.zeros(1)  # the coefficients of s, s^2, ... in the derivatives of psi
-        for d in range(1, dim):
+        for d in steps(range(1, dim), "the density"):
             k = np.arange(1, d + 1)
             kept = log_a + np.log(theta * (d - k) + k * (theta - 1))
             log_a = np.logaddexp(np.append(kept, -np.inf), np.append(-np.inf, log_a))

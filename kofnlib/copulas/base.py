@@ -14,6 +14,7 @@ import numpy as np
 
 from kofnlib import _checks as check
 from kofnlib._checks import Array, Values
+from kofnlib._progress import steps
 from kofnlib.engine import sweep
 from kofnlib.engine.diagram import Diagram, at_least_failed, chunks
 
@@ -63,6 +64,10 @@ class Copula(ABC):
     def _pdf(self, u: Array) -> Array:
         return np.exp(self._log_pdf(u, np.log(u)))
 
+    def _operations(self, diagram: Diagram, rows: int) -> float:
+        """Estimate the work of one probability: by default, an integral of some 300 sweeps."""
+        return sweep.operations(diagram, rows, 300) + 300 * 40 * rows
+
     def _flip(self) -> "Copula":
         return Survival(self)
 
@@ -88,7 +93,7 @@ class Copula(ABC):
         rows = points.reshape(-1, points.shape[-1])
         found = np.empty(len(rows))
         with np.errstate(all="ignore"):
-            for part in chunks(len(rows), 2**14 // rows.shape[1]):
+            for part in steps(chunks(len(rows), 2**14 // rows.shape[1]), "the copula"):
                 found[part] = function(rows[part].T.copy())
         return check.shaped(found, points.shape[:-1])
 
@@ -161,7 +166,10 @@ class Copula(ABC):
         dim = self._default_dimension() if dim is None else check.integer("dim", dim, 2)
         self._check_dimension(dim)
         shape = check.sample_shape(size, dim)
-        return self._sample(prod(shape), dim, check.generator(random_state)).reshape(*shape, dim)
+        found, rng = np.empty((prod(shape), dim)), check.generator(random_state)
+        for part in steps(chunks(len(found), 2**21 // dim), "rvs"):
+            found[part] = self._sample(part.stop - part.start, dim, rng)
+        return found.reshape(*shape, dim)
 
     def tau(self) -> Values:
         r"""Return Kendall's tau of a pair.
@@ -236,6 +244,9 @@ class Survival(Copula):
     def _mass(self, diagram: Diagram, q: Array, p: Array, works: bool) -> Array:
         return self.original._mass(diagram.dual(), p, q, not works)
 
+    def _operations(self, diagram: Diagram, rows: int) -> float:
+        return self.original._operations(diagram, rows)
+
     def _log_pdf(self, u: Array, log_u: Array) -> Array:
         return self.original._log_pdf(1 - u, np.log1p(-u))
 
@@ -271,9 +282,10 @@ def terminal_mass(
         return sweep.mass(diagram, sweep.stack(q, p), works)
     if (q == q[0]).all() and (p == p[0]).all():
         q, p = q[:1], p[:1]
-    found = np.empty(q.shape[1])
+    found, each = np.empty(q.shape[1]), copula._operations(diagram, len(q))
+    sweep.check_work(each * len(found))
     with np.errstate(all="ignore"):
-        for part in chunks(len(found), 2**11):
+        for part in steps(chunks(len(found), min(2**11, int(1e9 / each))), "the sweep"):
             found[part] = copula._mass(diagram, q[:, part], p[:, part], works)
     return np.clip(found, 0, 1)
 
@@ -285,5 +297,7 @@ def conditional_mass(
     if rows > 1:
         nodes = rows * diagram.width
         check.within_limit("n * width under a copula", nodes, MAX_MIXTURE_NODES, USE_SIMULATE)
-    parts = chunks(count, min(2**19 // rows, 2**14))
-    return np.concatenate([sweep.mass(diagram, given(part), works) for part in parts])
+    found = np.empty(count)
+    for part in steps(chunks(count, min(2**19 // rows, 2**14)), "the sweep"):
+        found[part] = sweep.mass(diagram, given(part), works)
+    return found

@@ -21,6 +21,9 @@ class _Symmetric(Copula):
     def _check_dimension(self, dim: int) -> None:
         pass
 
+    def _operations(self, diagram: Diagram, rows: int) -> float:
+        return sweep.operations(diagram, rows, 1024) / 1024
+
     def _flip(self) -> Copula:
         return self
 
@@ -70,6 +73,9 @@ class Comonotone(_Symmetric):
 
     def _mass(self, diagram: Diagram, q: Array, p: Array, works: bool) -> Array:
         return diagram.failure_time(p) if works else diagram.dual().failure_time(q)
+
+    def _operations(self, diagram: Diagram, rows: int) -> float:
+        return 1 if rows == 1 else 3 * diagram.nodes
 
     def _draw(self, size: int, dim: int, rng: np.random.Generator) -> Array:
         return rng.random((1, size)).repeat(dim, axis=0)

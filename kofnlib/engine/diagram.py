@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kofnlib._checks import Array, within_limit
+from kofnlib._progress import steps
 
 MAX_WIDTH = 300_000
 MAX_UNROLLED_LAYERS = 100_000
@@ -58,6 +59,10 @@ class Diagram:
     def width(self) -> int:
         return max(segment.width for segment in self.segments)
 
+    @cached_property
+    def nodes(self) -> int:
+        return sum(segment.width * segment.repeat for segment in self.segments)
+
     def layers(self, *, backward: bool = False) -> Iterator[Array]:
         """Yield the ``moves`` of each component in turn."""
         for segment in reversed(self.segments) if backward else self.segments:
@@ -84,7 +89,8 @@ class Diagram:
     def works(self, states: Array) -> Array:
         """Follow each column of ``states`` (n, batch) to its terminal."""
         node = np.zeros(states.shape[1], dtype=np.intp)
-        for moves, state in zip(self.layers(), self.as_read(states), strict=True):
+        layers = zip(self.layers(), self.as_read(states), strict=True)
+        for moves, state in steps(layers, "the structure function", self.n):
             node = moves[state, node]
         return self.accept[node]
 
@@ -95,10 +101,11 @@ class Diagram:
         worth of a path with no component, and ``nothing`` the worth of having no path.
         """
         found = np.empty(values.shape[1], dtype=values.dtype)
-        for batch in chunks(values.shape[1], 2**18 // self.width):
+        for batch in steps(chunks(values.shape[1], 2**18 // self.width), "the best path"):
             worth = np.array([nothing, empty], dtype=values.dtype)[1 * self.accept, None]
             rows = self.as_read(values[:, batch])[::-1]
-            for moves, value in zip(self.layers(backward=True), rows, strict=True):
+            layers = zip(self.layers(backward=True), rows, strict=True)
+            for moves, value in steps(layers, "the best path", self.n, even=False):
                 worth = np.maximum(worth[moves[0]], join(value, worth[moves[1]]))
             found[batch] = worth[0]
         return found

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from kofnlib._checks import Array
+from kofnlib._progress import steps, working
 from kofnlib.engine.diagram import chunks
 
 #: ``f(x, owner)``: the integrand of integral number ``owner[i]`` at ``x[i]``, for flat arrays.
@@ -25,6 +26,7 @@ _COEFFICIENTS = np.linalg.inv(legendre.legvander(_NODES, _DEGREE))
 _WEIGHTS = 2 * _COEFFICIENTS[0]  # the Gauss-Lobatto rule
 
 
+@working("an integral")
 def integrate(
     f: Integrand, low: Array, high: Array, owner: Array, known: Array, rtol: float
 ) -> Array:
@@ -37,7 +39,7 @@ def integrate(
     while len(low):
         middle, half = (low + high) / 2, (high - low) / 2
         value, error = np.empty((2, len(low)))
-        for part in chunks(len(low), 2**13):
+        for part in steps(chunks(len(low), 2**13), "an integral"):
             x = middle[part, None] + half[part, None] * _NODES
             y = f(x.ravel(), owner[part].repeat(len(_NODES))).reshape(x.shape)
             value[part] = y @ _WEIGHTS * half[part]
@@ -69,6 +71,7 @@ class Measure:
         panels = np.column_stack([self.edges[:-1], self.edges[1:]])
         return integrate_between(lambda x, _: self.density(x), panels, 1e-11)
 
+    @working("an integral")
     def integrate(self, h: Integrand, count: int, rtol: float, known: Any = 0.0) -> Array:
         """Add to ``known`` the integrals of ``count`` monotone functions against the density.
 
@@ -102,7 +105,9 @@ def bisect(reached: Callable[[Array], Array], low: Array, high: Array) -> Array:
         return np.where(bits < 0, np.iinfo(np.int64).min - bits, bits)
 
     below, above = (flip(np.array(x, dtype=float, ndmin=1).view(np.int64)) for x in (low, high))
-    while (below + 1 < above).any():
+    for _ in steps(range(64), "a search"):
+        if not (below + 1 < above).any():
+            break
         middle = (below >> 1) + (above >> 1) + (below & above & 1)
         there = reached(flip(middle).view(float)) & (middle > below)
         below, above = np.where(there, below, middle), np.where(there, middle, above)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from kofnlib._checks import Array
+from kofnlib.engine.crossing import STEP
 from kofnlib.engine.diagram import Diagram
-from kofnlib.engine.sweep import STEP, check_work, stack, unchecked_mass
+from kofnlib.engine.sweep import check_work, stack, unchecked_mass
 
 
 def slope(diagram: Diagram, q: Array, p: Array, rate: Array, works: bool) -> Array:

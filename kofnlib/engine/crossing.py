@@ -1,0 +1,158 @@
+"""The ways of crossing a repeated layer, and what each costs.
+
+Each takes the worth of the nodes after the layers, of shape (width, columns, batch), and returns
+their worth before. All add only non-negative terms, so a tiny result keeps its digits.
+"""
+
+from collections.abc import Callable
+from math import isqrt
+
+import numpy as np
+
+from kofnlib._checks import Array
+from kofnlib._progress import steps
+from kofnlib.engine.diagram import Segment, chunks
+
+#: The widest layer whose transfer matrix is ever formed.
+MAX_MATRIX = 2048
+#: What one step in Python costs, counted in arithmetic operations.
+STEP = 2500
+
+Way = Callable[[Segment, Array, Array], Array]
+
+
+def step_by_step(segment: Segment, weights: Array, worth: Array) -> Array:
+    """Cross one layer for each row of ``weights``."""
+    moves, context = segment.moves, segment.context
+    for weight in weights[::-1, :, :, None]:
+        branches = worth.take(moves, axis=0)
+        branches *= weight if context is None else weight[:, context]
+        worth = branches[0] + branches[1]
+    return worth
+
+
+def _node_by_node(segment: Segment, weights: Array, worth: Array) -> Array:
+    """Do the same for a long batch, with each product made once and none for a spare node."""
+    pairs = segment.moves.T.tolist()
+    downs, ups = ({pair[x] for pair in pairs if pair[0] != pair[1]} for x in (0, 1))
+    nodes, failed, working = list(worth[:, 0]), {}, {}
+    for q, p in zip(weights[::-1, 0, 0], weights[::-1, 1, 0], strict=True):
+        for node in downs:
+            failed[node] = q * nodes[node]
+        for node in ups:
+            working[node] = p * nodes[node]
+        nodes = [nodes[up] if down == up else failed[down] + working[up] for down, up in pairs]
+    return np.array(nodes)[:, None]
+
+
+def cut_in_blocks(weights: Array, blocks: int) -> Array:
+    """Lay equal blocks side by side on the batch axis; ``blocks`` must divide the length."""
+    length, _, contexts, batch = weights.shape
+    cut = np.moveaxis(weights.reshape(blocks, length // blocks, 2, contexts, batch), 0, 3)
+    return cut.reshape(length // blocks, 2, contexts, blocks * batch)
+
+
+def transfer(segment: Segment, weights: Array) -> Array:
+    """Return the matrices (batch, from node, to node) of crossing all rows of ``weights``."""
+    identity = np.eye(segment.width, dtype=weights.dtype)[:, :, None]
+    crossed = step_by_step(segment, weights, identity.repeat(weights.shape[3], axis=2))
+    return np.ascontiguousarray(crossed.transpose(2, 0, 1))
+
+
+def apply(matrices: Array, worth: Array) -> Array:
+    """Multiply each matrix of the batch with its vectors."""
+    return (matrices @ worth[: matrices.shape[1]].transpose(2, 0, 1)).transpose(1, 2, 0)
+
+
+def block_count(length: int, width: int, batch: int) -> int:
+    """Choose how many blocks to sweep at once: about 4 sqrt(n), while they fit in cache."""
+    return max(1, min(4 * isqrt(length), length // 8, 2**16 // (width * width * batch)))
+
+
+def _in_blocks(segment: Segment, weights: Array, worth: Array) -> Array:
+    width, batch = segment.width, weights.shape[3]
+    while len(weights) >= 32:
+        blocks = block_count(len(weights), width, batch)
+        rest = len(weights) % blocks
+        matrices = transfer(segment, cut_in_blocks(weights[rest:], blocks))
+        matrices, weights = matrices.reshape(blocks, batch, width, width), weights[:rest]
+        while len(matrices):
+            if len(matrices) % 2:
+                worth, matrices = apply(matrices[-1], worth), matrices[:-1]
+            matrices = matrices[::2] @ matrices[1::2]
+    return step_by_step(segment, weights, worth)
+
+
+def _square(segment: Segment, weights: Array, worth: Array) -> Array:
+    power = transfer(segment, weights[:1])
+    for bit in steps(range(segment.repeat.bit_length()), "squaring"):
+        power = power @ power if bit else power
+        # Rows sum to 1. Without restoring that, rounding would double at each squaring.
+        power /= power.sum(axis=2, keepdims=True)
+        if segment.repeat >> bit & 1:
+            worth = apply(power, worth)
+    return worth
+
+
+def _by_squaring(segment: Segment, weights: Array, worth: Array) -> Array:
+    found = np.empty((segment.width, *worth.shape[1:]), dtype=worth.dtype)
+    for part in steps(chunks(weights.shape[3], 2**18 // segment.width**2), "squaring"):
+        found[..., part] = _square(segment, weights[..., part], worth[..., part])
+    return found
+
+
+def counted_state(segment: Segment) -> int | None:
+    """Return the state x if all that the layer does is count it, up to its last node."""
+    nodes = np.arange(segment.width)
+    for x in (0, 1) if segment.context is None else ():
+        if (segment.moves[1 - x] == nodes).all():
+            return x if (segment.moves[x] == np.minimum(nodes + 1, nodes[-1])).all() else None
+    return None
+
+
+def _by_counting(segment: Segment, weights: Array, worth: Array) -> Array:
+    length, x, batch = 48, counted_state(segment), weights.shape[3]
+    blocks, rest = divmod(len(weights), length)
+    law = np.zeros((length + 1, blocks * batch), dtype=weights.dtype)  # of each block's count
+    law[0] = 1
+    for weight in cut_in_blocks(weights[rest:], blocks)[:, :: -1 if x == 0 else 1, 0]:
+        counted = law[:-1] * weight[1]
+        law *= weight[0]
+        law[1:] += counted
+    laws = np.ascontiguousarray(law[::-1].T).reshape(blocks, batch, -1)
+    saturated = np.minimum(np.arange(segment.width + length), segment.width - 1)
+    worth = worth[: segment.width].copy()
+    for item in range(batch):
+        for block in laws[:, item]:
+            worth[:, 0, item] = np.convolve(worth[saturated, 0, item], block, "valid")
+    return step_by_step(segment, weights[:rest], worth)
+
+
+WAYS: dict[str, Way] = {
+    "steps": step_by_step,
+    "nodes": _node_by_node,
+    "blocks": _in_blocks,
+    "squaring": _by_squaring,
+    "counting": _by_counting,
+}
+
+
+def costs(segment: Segment, identical: bool, batch: int) -> dict[str, float]:
+    """Estimate the operations that each way of crossing a segment takes."""
+    n, width = segment.repeat, segment.width
+    found = {"steps": n * (STEP + 3.0 * width * batch)}
+    if n >= 8 and width <= 32 and batch >= 256 and segment.context is None:
+        deciding = segment.moves[:, segment.moves[0] != segment.moves[1]].tolist()
+        calls = len(deciding[0]) + len(set(deciding[0])) + len(set(deciding[1]))
+        found["nodes"] = n * calls * (STEP / 3 + batch / 2) + 10 * STEP
+    if n >= 32 and width <= MAX_MATRIX:
+        product = batch * (width**3 / 20 + 4 * width**2 + 100)
+        blocks = block_count(min(n, 2**16), width, batch)
+        found["blocks"] = (
+            n * (STEP / blocks + 3.0 * width**2 * batch) + blocks * product + 20 * STEP
+        )
+        if identical:
+            found["squaring"] = n.bit_length() * (4 * STEP + product)
+    if n >= 96 and width > 16 and counted_state(segment) is not None:
+        found["counting"] = 200 * STEP + n * batch * (300 + width / 2)
+    return found
