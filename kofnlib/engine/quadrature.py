@@ -5,10 +5,10 @@ integral has its own mesh, and each round is one call on an array. The rule incl
 of a panel, so the step of a monotone integrand cannot hide between nodes.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -24,6 +24,26 @@ _DEGREE = 20
 _NODES = np.array([-1, *legendre.legroots(legendre.legder([0] * _DEGREE + [1])).real, 1])
 _COEFFICIENTS = np.linalg.inv(legendre.legvander(_NODES, _DEGREE))
 _WEIGHTS = 2 * _COEFFICIENTS[0]  # the Gauss-Lobatto rule
+_DERIVATIVE = legendre.legvander(_NODES, _DEGREE - 1) @ legendre.legder(_COEFFICIENTS)
+
+
+class Panels(NamedTuple):
+    """Intervals, and the number of the integral that each belongs to."""
+
+    low: Array
+    high: Array
+    owner: Array
+
+    @classmethod
+    def between(cls, edges: Sequence[Array]) -> "Panels":
+        """Return the panels between the rising ``edges`` of each owner in turn."""
+        owner = np.arange(len(edges)).repeat([len(row) - 1 for row in edges])
+        low, high = (np.concatenate([row[cut] for row in edges]) for cut in np.s_[:-1, 1:])
+        return cls(low, high, owner)
+
+
+#: Gives the value (a number or a row) and the error of each panel.
+Rule = Callable[[Panels], tuple[Array, Array]]
 
 
 @working("an integral")
@@ -112,3 +132,57 @@ def bisect(reached: Callable[[Array], Array], low: Array, high: Array) -> Array:
         there = reached(flip(middle).view(float)) & (middle > below)
         below, above = np.where(there, below, middle), np.where(there, middle, above)
     return flip(above).view(float)
+
+
+def nodes(low: Array, high: Array) -> Array:
+    """Return the nodes of each panel, as rows that begin at ``low`` and end at ``high``."""
+    return low[:, None] * (1 - _NODES) / 2 + high[:, None] * (1 + _NODES) / 2
+
+
+def average(values: Array) -> Array:
+    """Return the mean over a panel of a function, from its values at the `nodes`."""
+    return values @ _WEIGHTS / 2
+
+
+def roughness(values: Array) -> Array:
+    """Return about how far a function is from the polynomial through its values at the `nodes`."""
+    return np.abs(values @ _COEFFICIENTS[-2:].T).sum(axis=-1)
+
+
+def stieltjes(g: Array, f: Array) -> Array:
+    """Return the integral of g df over a panel, from the values of g and f at the `nodes`."""
+    return (g * ((f - f[..., :1]) @ _DERIVATIVE.T)) @ _WEIGHTS
+
+
+@working("an integral")
+def refine(
+    rule: Rule, panels: Panels, allowed: Callable[[Array], Array], crowd: int, size: int = 2**11
+) -> tuple[Array, Array]:
+    """Halve panels until the ``rule`` is content; return each owner's sum, and what is in doubt.
+
+    ``allowed`` gives the error that one panel of each owner may have, from the sums of the
+    panels' magnitudes. Noise would split panels for ever, so an owner that has more than
+    ``crowd`` of them left to split stops there, and their errors make up the doubt.
+    The rule is given ``size`` panels at a time.
+    """
+    count = panels.owner.max() + 1
+    total: Any = 0.0
+    magnitude, doubt = np.zeros((2, count))
+    while len(panels.low):
+        low, high, owner = panels
+        parts = steps(chunks(len(low), size), "an integral")
+        pieces = [rule(Panels(low[part], high[part], owner[part])) for part in parts]
+        value, error = (np.concatenate(column) for column in zip(*pieces, strict=True))
+        sizes = np.abs(value).reshape(len(low), -1).sum(axis=1)
+        rough = error > allowed(magnitude + np.bincount(owner, sizes, count))[owner]
+        middle = (low + high) / 2
+        split = rough & (np.bincount(owner, rough, count) <= crowd)[owner]
+        split &= high - low > 1e-15 * np.abs(middle)
+        settled = np.zeros((count, *value.shape[1:]))
+        np.add.at(settled, owner[~split], value[~split])
+        total = total + settled
+        magnitude += np.bincount(owner[~split], sizes[~split], count)
+        doubt += np.bincount(owner[rough & ~split], error[rough & ~split], count)
+        low, middle, high = low[split], middle[split], high[split]
+        panels = Panels(np.append(low, middle), np.append(middle, high), np.tile(owner[split], 2))
+    return total, doubt

@@ -48,7 +48,7 @@ def spans(diagram: Diagram) -> Iterator[tuple[Segment, int]]:
         yield segment, start
 
 
-def _is_binomial(diagram: Diagram, rows: int) -> bool:
+def is_binomial(diagram: Diagram, rows: int) -> bool:
     """Whether the diagram only counts identical components, up to a threshold that is not low."""
     if rows > 1 or len(diagram.segments) > 1 or diagram.width <= 16:
         return False
@@ -73,7 +73,7 @@ def _batch_size(diagram: Diagram, contexts: int = 1) -> int:
 def operations(diagram: Diagram, rows: int, batch: int) -> float:
     """Estimate the work of sweeping a batch of floats, with n ``rows`` or 1."""
     diagram = diagram.for_rows(rows)
-    if _is_binomial(diagram, rows):
+    if is_binomial(diagram, rows):
         return 10 * STEP + STEP * batch
     size = max(1, min(batch, _batch_size(diagram)))
     return sum(min(costs(s, rows == 1, size).values()) for s in diagram.segments) * batch / size
@@ -109,7 +109,7 @@ def unchecked_mass(diagram: Diagram, weights: Array | Weights, works: bool) -> A
     """Sweep weights of any type, complex ones too, with no limit on the work."""
     weights = Weights.of(weights)
     diagram, found = diagram.for_rows(weights.rows), np.empty(weights.batch, dtype=weights.dtype)
-    binomial = weights.dtype == float and _is_binomial(diagram, weights.rows)
+    binomial = weights.dtype == float and is_binomial(diagram, weights.rows)
     size = 2**15 if binomial else _batch_size(diagram, weights.shape[2])
     for batch in steps(chunks(len(found), size), _WHAT):
         if binomial:

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 import kofnlib as kn
-from kofnlib._components import Component
+from kofnlib.lifetime.components import Component
 from kofnlib.review.grids import BadInput
 from kofnlib.review.numbers import parse
 

@@ -1,0 +1,13 @@
+"""The time at which a system fails. Each module builds on those before it.
+
+- `times`: times that keep their digits next to a given point.
+- `tails`, `laws`, `components`: SciPy's distributions, checked and mended in their tails.
+- `coupled`, `curves`: the system's tails, density and quantiles.
+- `remainders`, `moments`, `expectation`, `importance`: integrals over time.
+- `distribution`: the public class.
+"""
+
+from kofnlib.lifetime.distribution import Lifetime
+from kofnlib.lifetime.importance import barlow_proschan
+
+__all__ = ["Lifetime", "barlow_proschan"]

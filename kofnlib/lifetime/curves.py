@@ -1,0 +1,340 @@
+"""A system's tails, density and quantiles, each with a measure of its doubt.
+
+The *slack* of a result is the logarithm of a bound on its error, or -inf where it is sure.
+No copula lets a system's probability move by more than its components' do, so slacks add up.
+"""
+
+import warnings
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kofnlib._checks import Array
+from kofnlib._logs import log1mexp
+from kofnlib._progress import steps
+from kofnlib.copulas.archimedean import Gumbel
+from kofnlib.copulas.base import Copula, terminal_mass
+from kofnlib.copulas.basic import Comonotone, Independence
+from kofnlib.copulas.elliptical import Gaussian
+from kofnlib.engine import logsweep, rates, sweep
+from kofnlib.engine.diagram import Diagram, chunks
+from kofnlib.engine.quadrature import bisect
+from kofnlib.lifetime.components import Components
+from kofnlib.lifetime.coupled import Coupled
+from kofnlib.lifetime.times import Times
+
+TINY = 1e-280
+
+
+class Flow(NamedTuple):
+    """The density at some times, in logarithms."""
+
+    log: Array
+    slack: Array
+    #: The logarithms of f / Q and of f / R.
+    log_rates: Array
+
+
+def warn(what: str, cause: str) -> None:
+    """Say that a result may be off."""
+    warnings.warn(f"{what} may be inaccurate: {cause}", RuntimeWarning, stacklevel=4)
+
+
+def _is_independence(copula: Copula) -> bool:
+    if isinstance(copula, Gaussian):
+        return not np.any(np.triu(copula.rho, 1) if np.ndim(copula.rho) else copula.rho)
+    return isinstance(copula, Independence) or isinstance(copula, Gumbel) and copula.theta == 1
+
+
+class Curves:
+    """The law of the time at which a system fails."""
+
+    def __init__(self, diagram: Diagram, distributions: Any, copula: Copula | None) -> None:
+        self.diagram, self.components = diagram, Components(distributions, diagram.n)
+        plain = copula is None or diagram.n == 1 or _is_independence(copula)
+        self.copula, self._parts = None if plain else copula, self.components.distinct
+        #: The relative accuracy of its probabilities; 0 stands for rounding alone.
+        self.accuracy = max(c.accuracy for c in self._parts)
+        if self.copula is not None and not isinstance(copula, Comonotone):
+            self.accuracy = max(self.accuracy, self.copula._accuracy(diagram.n))
+        self.log_scale = min(c.log_scale for c in self._parts)
+        #: How many times to take at once.
+        self.batch = max(1, min(2**14, 2**19 // len(self.components.index)))
+
+    @cached_property
+    def _support(self) -> list[float]:
+        return self.diagram.failure_time(self.components.each(lambda c: (c.low, c.high))).tolist()
+
+    @property
+    def low(self) -> float:
+        return self._support[0]
+
+    @property
+    def high(self) -> float:
+        return self._support[1]
+
+    @property
+    def anchors(self) -> set[float]:
+        return set().union(*(c.anchors for c in steps(self._parts, "the components", even=False)))
+
+    @property
+    def blur(self) -> float:
+        return max(c.blur for c in steps(self._parts, "the components", even=False))
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether its probabilities come from a slow cubature, with few digits."""
+        return self.accuracy > 1e-7
+
+    @property
+    def cause(self) -> str:
+        """What can leave a probability in doubt."""
+        scipy = "SciPy cannot evaluate a component's distribution well enough"
+        copula = "a probability or its change is too small to compute under the copula"
+        return f"{copula}, or {scipy}" if self.accuracy else scipy
+
+    def check_work(self, count: int) -> None:
+        """Refuse that many probabilities if they would take hours."""
+        rows = len(self.components.index)
+        if self.copula is None:
+            sweeps = sweep.operations(self.diagram, rows, count)
+        else:
+            sweeps = self.copula._operations(self.diagram, rows) * count
+        sweep.check_work(sweeps + 100.0 * len(self._parts) * count)
+
+    def _mass(self, q: Array, p: Array, works: bool) -> Array:
+        found, certain = (p if works else q)[0].copy(), (q == 0).all(axis=0) | (p == 0).all(axis=0)
+        if not certain.all():
+            q, p = q[:, ~certain], p[:, ~certain]
+            found[~certain] = terminal_mass(self.diagram, q, p, self.copula, works)
+        return found
+
+    def _together(self, logs: Array, works: bool) -> Array:
+        """Return ln of the tail if one variable drove all components, from ln q and ln p."""
+        return (self.diagram if works else self.diagram.dual()).failure_time(logs[int(works)])
+
+    def _log_bound(self, logs: Array, works: bool) -> Array:
+        """Return ln of a bound on the tail: each path or cut has a member that rare."""
+        most = np.logaddexp(logs[:2], logs[2])
+        return np.minimum(self._together(most, works) + np.log(float(self.diagram.n)), 0)
+
+    def log_bound(self, t: Times, works: bool) -> Array:
+        """Return ln of a bound on R (if it ``works``) or Q that takes no sweep under the copula."""
+        parts = steps(chunks(len(t.origin), self.batch), "the lifetime")
+        return np.concatenate([self._log_bound(self._logs(t.take(i)), works) for i in parts])
+
+    def _logs(self, t: Times) -> Array:
+        return self.components.each(lambda c: c.logs(t))
+
+    def _slack(self, t: Times, slacks: Array, mass: Array, works: bool) -> Array:
+        found = np.logaddexp.reduce(slacks) + np.log(self.diagram.n / len(slacks))
+        if (matters := found > np.log(mass) - 25).any():
+            found[matters] = np.minimum(found[matters], self.log_bound(t.take(matters), works))
+        return found
+
+    def tail(self, t: Times, works: bool) -> Array:
+        """Return R if it ``works``, or else Q, and its slack."""
+        found = np.empty((2, len(t.origin)))
+        for part in steps(chunks(len(t.origin), self.batch), "the lifetime"):
+            q, p, slacks = self.components.each(lambda c, part=part: c.chances(t.take(part)))
+            mass = self._mass(q, p, works)
+            found[:, part] = mass, self._slack(t.take(part), slacks, mass, works)
+        return found
+
+    def _far(self, t: Times, mass: Array, works: bool, with_rate: bool) -> Array:
+        """Return ln of a tail whose ``mass`` underflows, its slack, and f over the tail."""
+        logs, sure = self._logs(t), np.full(len(mass), -np.inf)
+        own = logs[int(works)]
+        rate = np.exp(self.components.each(lambda c: c.log_rate(t, works))) if with_rate else None
+        if isinstance(self.copula, Comonotone):
+            log = self._together(logs, works)
+            return np.array([log, sure, sure if rate is None else _of_row(rate, own == log)])
+        if self.copula is None:
+            return self._far_independent(t, logs, rate, works)
+        coupled, bound = Coupled(self.diagram, self.copula, works), self._log_bound(logs, works)
+        bound[coupled.is_impossible(*np.exp(logs[:2]))] = -np.inf
+        log, found = np.where(bound > -np.inf, coupled.continued(own, rate), -np.inf)
+        lost = np.isnan(log) | np.isnan(found) & with_rate
+        slack = np.where(lost, np.minimum(bound, np.log(np.maximum(mass, 1e-300))), -np.inf)
+        return np.array([np.where(np.isnan(log), np.log(mass), log), slack, found])
+
+    def _far_independent(self, t: Times, logs: Array, rate: Array | None, works: bool) -> Array:
+        diagram = self.diagram if works else self.diagram.dual()
+        other, own = logs[int(not works)], logs[int(works)]
+        speeds = np.zeros_like(own) if rate is None else rate
+        log, found = logsweep.log_reliability(diagram, other, own, speeds)
+        slack = np.full(len(log), -np.inf)
+        if rate is not None and len(own) > 1 and (at := np.flatnonzero(log < -1e6)).size:
+            # Two paths with unlike rates can tie, to within the rounding of their logarithms.
+            weight = np.nan_to_num(rate[:, at] / found[at], posinf=0).clip(0, 1e3)
+            blur = 1e-15 * np.maximum(own[:, at], 2 * log[at]) * np.tanh(weight)
+            for moved in (own[:, at] + blur, own[:, at] - blur):
+                again = logsweep.log_reliability(diagram, other[:, at], moved, rate[:, at]).hazard
+                tied = at[np.abs(again / found[at] - 1) > 1e-7]
+                slack[tied] = log[tied]
+        return np.array([log, slack, found])
+
+    def log_tail(self, t: Times, works: bool) -> Array:
+        """Return ln R if it ``works``, or else ln Q, and the slack; right also far below 1e-300."""
+        mass, slack = self.tail(t, works)
+        found, far = np.array([np.log(mass), slack]), np.flatnonzero(mass < TINY)
+        for part in steps(chunks(len(far), self.batch), "the lifetime"):
+            at = far[part]
+            found[0, at], more, _ = self._far(t.take(at), mass[at], works, with_rate=False)
+            found[1, at] = np.logaddexp(slack[at], more)
+        return found
+
+    def logs(self, t: Times) -> Array:
+        """Return ln Q, ln R and their slack. The larger follows from the smaller."""
+        log_p, slack = self.log_tail(t, True)
+        log_q, early = log1mexp(-log_p), log_p > -np.log(2)
+        if early.any():
+            log_q[early], slack[early] = self.log_tail(t.take(early), False)
+            log_p[early] = log1mexp(-log_q[early])
+        return np.array([log_q, log_p, slack])
+
+    def chances(self, t: Times) -> Array:
+        """Return Q, R and their slack."""
+        p, slack = self.tail(t, True)
+        q, early = 1 - p, p > 0.5
+        if early.any():
+            q[early], slack[early] = self.tail(t.take(early), False)
+        return np.array([q, p, slack])
+
+    def _slope(self, t: Times, works: bool) -> Array:
+        """Return ln f and its slack, where the smaller tail is the given one and is not tiny."""
+        q, p, _ = self.components.each(lambda c: c.chances(t))
+        log_f, sure = self.components.each(lambda c: c.log_density(t)), np.full(q.shape[1], -np.inf)
+        if isinstance(self.copula, Comonotone):
+            logs = self._logs(t)
+            return np.array([_of_row(log_f, logs[int(works)] == self._together(logs, works)), sure])
+        top = np.nan_to_num(log_f.max(axis=0), neginf=0)
+        rate = np.exp(log_f - top)
+        if self.copula is None:
+            return np.array([np.log(rates.slope(self.diagram, q, p, rate, works)) + top, sure])
+        coupled = Coupled(self.diagram, self.copula, works)
+        slope, error = coupled.slope(q, p, rate)
+        return np.log([slope, np.where(error > coupled.tolerance * slope, error, 0)]) + top
+
+    def _one_sided_flow(self, t: Times, mass: Array, slack: Array, works: bool) -> Array:
+        """Return ln f, its slack, and ln of f over the smaller tail, whose ``mass`` is given."""
+        found, far = np.empty((3, len(mass))), mass < TINY
+        if not far.all():
+            found[:2, ~far] = self._slope(t.take(~far), works)
+            found[2, ~far] = found[0, ~far] - np.log(mass[~far])
+        if far.any():
+            log, more, rate = self._far(t.take(far), mass[far], works, with_rate=True)
+            found[2, far] = np.where(
+                (log > -np.inf) | np.isnan(rate) & (more > -np.inf), np.log(rate), np.inf
+            )
+            known = (log > -np.inf) & ~np.isnan(rate)
+            found[0, far], found[1, far] = np.where(known, log + found[2, far], -np.inf), -np.inf
+            slack[far] = np.logaddexp(slack[far], more)
+        if (doubt := slack > -np.inf).any():
+            speed = found[2, doubt]
+            if not np.isfinite(speed).all():
+                each = self.components.each(lambda c: c.log_rate(t.take(doubt), works))
+                speed = np.where(
+                    np.isfinite(speed), speed, np.where(each < np.inf, each, 0).max(axis=0)
+                )
+            found[1, doubt] = np.logaddexp(found[1, doubt], slack[doubt] + speed)
+        return found
+
+    def _inner_flow(self, t: Times) -> Flow:
+        q, p, slack = self.chances(t)
+        found, log_rates = np.empty((2, 2, len(q)))
+        for works, chosen, mass, rest in ((False, q < p, q, p), (True, q >= p, p, q)):
+            if chosen.any():
+                side = self._one_sided_flow(t.take(chosen), mass[chosen], slack[chosen], works)
+                found[:, chosen], log_rates[int(works), chosen] = side[:2], side[2]
+                log_rates[int(not works), chosen] = side[0] - np.log(rest[chosen])
+        return Flow(*found, log_rates)
+
+    def _limit(self, t: Array) -> Array:
+        """Return the limit of ln f from the right, or from the left at the last time."""
+        sign = np.where(t == self.high, -1.0, 1.0)
+        near, nearer = (Times.away(t, sign, self.log_scale - depth) for depth in (170, 340))
+        first, second = self._inner_flow(near).log, self._inner_flow(nearer).log
+        tops = [self.components.each(lambda c, x=x: c.log_density(x)) for x in (near, nearer)]
+        infinite = (second > first + 1e-4) & (tops[1] > tops[0] + 1e-4).any(axis=0)
+        return np.where(infinite, np.inf, np.where(second < first - 0.01, -np.inf, second))
+
+    def flow(self, t: Times) -> Flow:
+        """Return the density. Where a component's support begins or ends, it is a limit."""
+        count, plain = len(t.origin), t.log_size == -np.inf
+        edge = plain & np.isfinite(t.origin) & np.isin(t.origin, self._edges)
+        if (hole := plain & np.isin(t.origin, self._centres) & ~edge).any():
+            density = self.components.each(lambda c: c.log_density(t.take(hole)))
+            edge[hole] = (density == np.inf).any(axis=0)
+        found = Flow(np.empty(count), np.full(count, -np.inf), np.empty((2, count)))
+        if not edge.all():
+            for whole, inner in zip(found, self._inner_flow(t.take(~edge)), strict=True):
+                whole[..., ~edge] = inner
+        if edge.any():
+            found.log[edge], tails = self._limit(t.origin[edge]), self.logs(t.take(edge))[:2]
+            found.log_rates[:, edge] = np.where(tails > -np.inf, found.log[edge] - tails, np.inf)
+        return found
+
+    @cached_property
+    def _edges(self) -> list[float]:
+        return [end for c in self._parts for end in (c.low, c.high)]
+
+    @cached_property
+    def _centres(self) -> list[float]:
+        return list(self.anchors)
+
+    def _flow_of_part(self, t: Times) -> Flow:
+        found = self.flow(t)
+        if self.accuracy and (found.slack > np.maximum(found.log - 13, np.log(TINY))).any():
+            warn("the density of a component", self.cause)
+        return found
+
+    def log_density(self, t: Times) -> Array:
+        """Return ln f, as a component of another system."""
+        return self._flow_of_part(t).log
+
+    def log_rate(self, t: Times, works: bool) -> Array:
+        """Return ln(f / R) or ln(f / Q), as a component of another system."""
+        return self._flow_of_part(t).log_rates[int(works)]
+
+    def solve(self, level: Array, works: bool, rtol: float = 0.0) -> tuple[Array, Array]:
+        """Return the first times at which R <= ``level`` if it ``works``, or else Q >= ``level``.
+
+        The search stops early where the tail is within ``rtol`` of the level. A mask follows,
+        of the searches that took a turn which the slack puts in doubt.
+        """
+        found, target = np.full(len(level), np.nan), np.log(level)
+        doubtful = np.zeros(len(level), dtype=bool)
+
+        def reached(t: Array) -> Array:
+            times, unsettled, above = Times.at(t), np.isnan(found), np.zeros(len(t), dtype=bool)
+            if self.accuracy:  # the bounds save sweeps under the copula
+                logs = self._logs(times)
+                above = self._log_bound(logs, not works) < np.log1p(-level) - 1e-9
+                unsettled &= ~above & (self._log_bound(logs, works) >= target - 1e-9)
+            at = np.flatnonzero(unsettled)
+            mass, slack = self.tail(times.take(at), works)
+            excess = mass / level[at] - 1
+            if (deep := level[at] < TINY).any():
+                log, slack[deep] = self.log_tail(times.take(at[deep]), works)
+                excess[deep] = np.expm1(log - target[at[deep]])
+            above[at] = excess > 0 if works else excess >= 0
+            doubtful[at] |= slack - target[at] > np.log(np.abs(excess) + 1e-7)
+            found[at] = np.where(np.abs(excess) < rtol, t[at], np.nan)
+            return above != works
+
+        last = bisect(reached, np.full(len(level), self.low), np.full(len(level), self.high))
+        return np.where(np.isnan(found), last, found), doubtful
+
+    @cached_property
+    def quartiles(self) -> Array:
+        """Three times, at which Q is about 0.2, 0.5 and 0.8."""
+        lower = self.solve(np.array([0.2, 0.5]), False, rtol=0.25)[0]
+        upper = self.solve(np.array([0.2]), True, rtol=0.25)[0]
+        return np.append(lower, upper).clip(-1e300, 1e300)
+
+
+def _of_row(values: Array, chosen: Array) -> Array:
+    """Return, in each column, the value in the first of the ``chosen`` rows."""
+    return values[chosen.argmax(axis=0), np.arange(values.shape[1])]

@@ -1,0 +1,227 @@
+"""A SciPy distribution without its location and scale, trusted as far as its density agrees."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cached_property
+from time import monotonic
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kofnlib._checks import Array
+from kofnlib._logs import log1mexp
+from kofnlib._progress import tick, working
+from kofnlib.engine.diagram import chunks
+from kofnlib.engine.quadrature import bisect
+from kofnlib.lifetime.tails import STEEP, Tail
+from kofnlib.lifetime.times import Times
+
+#: SciPy's newer distribution classes name some methods differently.
+_OTHER_NAME = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
+_FAILURES = (ArithmeticError, ValueError, RuntimeError)
+
+
+class Audit(NamedTuple):
+    """How far SciPy's values of one tail can be used."""
+
+    #: The position up to which they agree with the density.
+    limit: float
+    #: The slack that they have all the same.
+    slack: float
+
+
+class Law:
+    """The methods of ``source``, called with the parameters in ``args`` and ``kwds``.
+
+    A ``sound`` law is known to compute both tails well, and is spared the audit.
+    """
+
+    def __init__(self, source: Any, args: Any = (), kwds: Any = (), sound: bool = False) -> None:
+        self._source, self._args, self._kwds, self._sound = source, args, dict(kwds), sound
+        self.low, self.high = map(float, source.support(*args, **self._kwds))
+        self._audits: dict[bool, Audit] = {}
+        #: How many values of each method take a fraction of a second.
+        self._pace: dict[str, int] = defaultdict(lambda: 2**16 if sound else 64)
+
+    def _attempt(self, method: Callable[..., Any], z: Array) -> Array:
+        try:
+            return np.array(method(z, *self._args, **self._kwds), dtype=float).reshape(z.shape)
+        except _FAILURES:
+            tick()
+            if len(z) == 1:
+                return np.full(1, np.nan)
+            return np.concatenate([self._attempt(method, half) for half in np.array_split(z, 2)])
+
+    def ask(self, name: str, z: Array) -> Array:
+        """Call SciPy, with no warning, and with NaN in place of an error."""
+        if name.startswith("log") and not hasattr(self._source, name):
+            if not hasattr(self._source, _OTHER_NAME.get(name, name)):
+                return np.log(self.ask(name[3:], z))
+        method = getattr(self._source, name if hasattr(self._source, name) else _OTHER_NAME[name])
+        found = np.empty(len(z))
+        with warnings.catch_warnings(action="ignore"), working("a distribution", len(z)) as task:
+            while task.done < len(z):
+                part, start = slice(task.done, task.done + self._pace[name]), monotonic()
+                found[part] = self._attempt(method, z[part])
+                task.done += len(z[part])
+                if (seconds := monotonic() - start) > 0.5 or task.done < len(z):
+                    self._pace[name] = min(2**16, 1 + int(0.3 * len(z[part]) / (seconds + 1e-6)))
+                tick()
+        return found
+
+    @cached_property
+    def quartiles(self) -> Array:
+        """The three quartiles, roughly."""
+        levels = np.array([0.25, 0.5, 0.75])
+        found = self.ask("ppf", levels)
+        if not (np.isfinite(found).all() and (np.diff(found) >= 0).all()):
+            low, high = np.full(3, self.low), np.full(3, self.high)
+            found = bisect(lambda z: self.ask("cdf", z) >= levels, low, high)
+        return found.clip(max(self.low, -1e250), min(self.high, 1e250))
+
+    @cached_property
+    def _middle(self) -> float:
+        """Where the two tails part: the median, unless that is pressed against an end."""
+        median = float(self.quartiles[1])
+        for end, inward in ((self.low, 1), (self.high, -1)):
+            clear = end + inward * max(1e-5 * abs(end), 1e-200)
+            if np.isfinite(end) and inward * (median - clear) < 0:
+                if median == end or 1e-4 < self.ask("cdf", np.array([clear]))[0] < 1 - 1e-4:
+                    return clear
+        return median
+
+    def _tail(self, upper: bool) -> Tail:
+        sign = 1 if upper else -1
+        start, end = sign * self._middle, self.high if upper else -self.low
+        width = max(sign * self.quartiles[1 + sign] - start, 1e-12 * abs(start), 1e-200)
+        return Tail(lambda x: self.ask("logpdf", sign * x), start, width, end)
+
+    @cached_property
+    def _tails(self) -> dict[bool, Tail]:
+        return {upper: self._tail(upper) for upper in (False, True)}
+
+    def _own(self, upper: bool, x: Array) -> Array:
+        """Return SciPy's logarithm of a tail, or NaN where it has none."""
+        name, z = ("sf", x) if upper else ("cdf", -x)
+        found = np.log(value := self.ask(name, z))
+        if (small := (value < 1e-300) & (value >= 0)).any():
+            log = self.ask("log" + name, z[small])
+            kept = np.isfinite(log) & ((log != found[small]) | (log > -710))
+            found[small] = np.where(kept, log, np.nan)
+        return np.where(found <= 0, found, np.nan)
+
+    @cached_property
+    def _lost_mass(self) -> float:
+        """By how much the integral of the density falls short of 1."""
+        return float(1 - sum(np.exp(tail.table.log[0]) for tail in self._tails.values()))
+
+    def _audit(self, upper: bool) -> Audit:
+        tail = self._tails[upper]
+        knots, ours, error = tail.table
+        lost = abs(self._lost_mass)
+        tolerance = 1e-10 + 2 * min(lost, 1e-9) + 3 * error + 1e-13 * np.abs(ours)
+        for part in chunks(len(knots), 12):
+            theirs = self._own(upper, tail.point(knots[part]))
+            wrong = ~(np.abs(theirs - ours[part]) <= tolerance[part])
+            if not lost < 1e-9:  # the integral missed a peak: it can only show up rounding
+                wrong &= ~(np.abs(np.exp(theirs) - np.exp(ours[part])) > 1e-14)
+            if wrong.any():
+                first = part.start + wrong.argmax()
+                return Audit(knots[first - 1] if first else -np.inf, -np.inf)
+        return Audit(knots[-1], -np.inf)
+
+    def _log_tail(self, upper: bool, x: Times) -> Array:
+        """Return the logarithm of one tail and its slack, at points ``x`` on its own axis."""
+        tail, found = self._tails[upper], np.full((2, len(x.origin)), -np.inf)
+        u = tail.position(x)
+        if self._sound:
+            usable = ~_is_extreme(x)
+        else:
+            if upper not in self._audits:
+                self._audits[upper] = self._audit(upper)
+            usable = (u <= self._audits[upper].limit) & ~tail.is_crowded(u)
+        found[0] = np.where(u < np.inf, np.nan, -np.inf)
+        found[0, usable & (u < np.inf)] = self._own(upper, x.value[usable & (u < np.inf)])
+        if (rest := np.isnan(found[0])).any():
+            found[:, rest] = tail.log_tail(u[rest])
+        return np.minimum(found, 0)
+
+    def _sides(self, z: Times) -> list[tuple[bool, Array, Times]]:
+        """For each tail that holds some of the points: which they are, and their own axis."""
+        later = z.value >= self._middle
+        sides = [(False, ~later, z.take(~later).mirrored()), (True, later, z.take(later))]
+        return [side for side in sides if side[1].any()]
+
+    def _logs(self, z: Times) -> Array:
+        found = np.empty((3, len(z.origin)))
+        for upper, chosen, x in self._sides(z):
+            small, found[2, chosen] = self._log_tail(upper, x)
+            found[int(upper), chosen], found[int(not upper), chosen] = small, log1mexp(-small)
+        return found
+
+    @cached_property
+    def blur(self) -> float:
+        """About the largest mass between two neighbouring floats, away from the ends."""
+        first, median, third = self.quartiles
+        if min(median - self.low, self.high - median) < 1e-3 * (third - first) + 1e-300:
+            return 0.0
+        return float(np.spacing(abs(median)) / (third - first))
+
+    def logs(self, z: Times) -> Array:
+        """Return ln q, ln p, and the slack of both."""
+        found = self._logs(z)
+        lost = (z.origin - z.value) + z.offset
+        if (between := np.abs(lost) > 0).any() and self.blur > 1e-13:
+            between &= np.isfinite(found[:2]).all(axis=0)
+            here = z.value[between]
+            there = np.nextafter(here, lost[between] * np.inf)
+            near, far = (np.exp(self._logs(Times.at(x))[:2]) for x in (here, there))
+            mixed = np.log(near + (far - near) * lost[between] / (there - here))
+            found[:2, between] = np.where(near.min(axis=0) > 1e-290, mixed, found[:2, between])
+        return found
+
+    def chances(self, z: Times) -> Array:
+        """Return q, p, and the slack of both."""
+        if self._sound and not (z.origin.any() and self.blur > 1e-13) and not _is_extreme(z).any():
+            slack = np.full(len(z.origin), -np.inf)
+            found = np.array([self.ask("cdf", z.value), self.ask("sf", z.value), slack])
+            if not np.isnan(found).any():
+                return found
+        found = self.logs(z)
+        return np.vstack([np.exp(found[:2]), found[2:]])
+
+    def log_density(self, z: Times) -> Array:
+        """Return ln f."""
+        if self._sound and not _is_extreme(z).any():
+            if np.isfinite(found := self.ask("logpdf", z.value)).all():
+                return found
+        found = np.empty(len(z.origin))
+        for upper, chosen, x in self._sides(z):
+            found[chosen] = self._log_density(self._tails[upper], x)
+        return found
+
+    def _log_density(self, tail: Tail, x: Times) -> Array:
+        u, found = tail.position(x), tail.log_pdf(x.value)
+        inside = u < np.inf
+        if (crowded := inside & tail.is_crowded(u)).any():
+            found[crowded] = tail.level(u[crowded]) - tail.log_stretch(u[crowded])
+        rebuilt = inside & (_is_extreme(x) | ~np.isfinite(found) | (not tail.is_steep))
+        if rebuilt.any() and (rebuilt := rebuilt & (u > tail.last)).any():
+            far = tail.beyond(u[rebuilt])
+            found[rebuilt] = far.log + far.log_rate
+        return np.where(inside & ~np.isnan(found), found, -np.inf)
+
+    def log_rate(self, z: Times, works: bool) -> Array:
+        """Return the logarithm of f / p if it ``works``, and else of f / q."""
+        log = self.logs(z)[int(works)]
+        found, tail = self.log_density(z) - log, self._tails[works]
+        u = tail.position(z if works else z.mirrored())
+        if (steep := (log < STEEP) & (u < np.inf)).any():  # the two logarithms cancel
+            found[steep] = tail.beyond(u[steep]).log_rate
+        return np.where(u == np.inf, np.inf, found)
+
+
+def _is_extreme(z: Times) -> Array:
+    """Return where z itself is too large or too small for a float."""
+    return np.isfinite(z.log_size) & ((z.log_size > 690) | (z.log_size < -690) & (z.origin == 0))
