@@ -173,7 +173,7 @@ def refine(
         parts = steps(chunks(len(low), size), "an integral")
         pieces = [rule(Panels(low[part], high[part], owner[part])) for part in parts]
         value, error = (np.concatenate(column) for column in zip(*pieces, strict=True))
-        sizes = np.abs(value).reshape(len(low), -1).sum(axis=1)
+        sizes = (np.abs(value).reshape(len(low), -1).sum(axis=1) - error).clip(0)  # at least
         rough = error > allowed(magnitude + np.bincount(owner, sizes, count))[owner]
         middle = (low + high) / 2
         split = rough & (np.bincount(owner, rough, count) <= crowd)[owner]

@@ -45,7 +45,7 @@ class Part(Protocol):
         """Return ln q, ln p, and their slack."""
 
     def log_density(self, t: Times) -> Array:
-        """Return ln f."""
+        """Return ln f and its slack."""
 
     def log_rate(self, t: Times, works: bool) -> Array:
         """Return the logarithm of f / p if it ``works``, and else of f / q."""
@@ -56,7 +56,8 @@ def _family(name: str, shapes: tuple[float, ...], named: tuple[tuple[str, float]
     from scipy import stats
 
     name = "vonmises_line" if name == "vonmises" else name  # one turn of the circle
-    return Law(getattr(stats, name), shapes, named, sound=name in _SOUND)
+    huge = name != "weibull_min" and max([0, *shapes, *dict(named).values()]) > 1e4
+    return Law(getattr(stats, name), shapes, named, sound=name in _SOUND and not huge)
 
 
 def _standardised(distribution: Any) -> tuple[Law, float, float]:
@@ -176,7 +177,9 @@ class Mixture:
         return np.minimum(np.logaddexp.reduce(terms), 0)
 
     def log_density(self, t: Times) -> Array:
-        return np.logaddexp.reduce([c.log_density(t) for c in self._parts] + self._log_weights)
+        return np.logaddexp.reduce(
+            [c.log_density(t) for c in self._parts] + self._log_weights[:, None]
+        )
 
     def log_rate(self, t: Times, works: bool) -> Array:
         logs = np.array([c.logs(t)[int(works)] for c in self._parts])

@@ -202,13 +202,13 @@ class Curves:
             q[early], slack[early] = self.tail(t.take(early), False)
         return np.array([q, p, slack])
 
-    def _slope(self, t: Times, works: bool) -> Array:
+    def _slope(self, t: Times, log_f: Array, works: bool) -> Array:
         """Return ln f and its slack, where the smaller tail is the given one and is not tiny."""
-        q, p, _ = self.components.each(lambda c: c.chances(t))
-        log_f, sure = self.components.each(lambda c: c.log_density(t)), np.full(q.shape[1], -np.inf)
+        sure = np.full(len(t.origin), -np.inf)
         if isinstance(self.copula, Comonotone):
             logs = self._logs(t)
             return np.array([_of_row(log_f, logs[int(works)] == self._together(logs, works)), sure])
+        q, p, _ = self.components.each(lambda c: c.chances(t))
         top = np.nan_to_num(log_f.max(axis=0), neginf=0)
         rate = np.exp(log_f - top)
         if self.copula is None:
@@ -219,27 +219,27 @@ class Curves:
 
     def _one_sided_flow(self, t: Times, mass: Array, slack: Array, works: bool) -> Array:
         """Return ln f, its slack, and ln of f over the smaller tail, whose ``mass`` is given."""
-        found, far = np.empty((3, len(mass))), mass < TINY
-        if not far.all():
-            found[:2, ~far] = self._slope(t.take(~far), works)
-            found[2, ~far] = found[0, ~far] - np.log(mass[~far])
-        if far.any():
-            log, more, rate = self._far(t.take(far), mass[far], works, with_rate=True)
-            found[2, far] = np.where(
-                (log > -np.inf) | np.isnan(rate) & (more > -np.inf), np.log(rate), np.inf
-            )
-            known = (log > -np.inf) & ~np.isnan(rate)
-            found[0, far], found[1, far] = np.where(known, log + found[2, far], -np.inf), -np.inf
+        log_f, slacks = self.components.each(lambda c: c.log_density(t))
+        (log, own, log_rate), log_mass = np.full((3, len(mass)), -np.inf), np.log(mass)
+        if (near := mass >= TINY).any():
+            log[near], own[near] = self._slope(t.take(near), log_f[:, near], works)
+            log_rate[near] = log[near] - log_mass[near]
+        if (far := ~near).any():
+            log_mass[far], more, rate = self._far(t.take(far), mass[far], works, with_rate=True)
             slack[far] = np.logaddexp(slack[far], more)
-        if (doubt := slack > -np.inf).any():
-            speed = found[2, doubt]
+            log_rate[far] = np.where(
+                (log_mass[far] == -np.inf) & (more == -np.inf), np.inf, np.log(rate)
+            )
+            log[far] = np.where(np.isfinite(log_rate), log_mass + log_rate, -np.inf)[far]
+        if (at := (slack > -np.inf) | (slacks > -np.inf).any(axis=0)).any():
+            # A component matters by at most the system's tail over its own.
+            tails, speed = self._logs(t.take(at))[int(works)], log_rate[at]
+            passed_on = np.logaddexp.reduce(slacks[:, at] + np.fmin(log_mass[at] - tails, 0))
             if not np.isfinite(speed).all():
-                each = self.components.each(lambda c: c.log_rate(t.take(doubt), works))
-                speed = np.where(
-                    np.isfinite(speed), speed, np.where(each < np.inf, each, 0).max(axis=0)
-                )
-            found[1, doubt] = np.logaddexp(found[1, doubt], slack[doubt] + speed)
-        return found
+                fastest = np.nan_to_num(log_f[:, at] - tails, nan=-np.inf, posinf=0).max(axis=0)
+                speed = np.where(speed < np.inf, speed, fastest)
+            own[at] = np.logaddexp.reduce([own[at], passed_on, slack[at] + speed])
+        return np.array([log, own, log_rate])
 
     def _inner_flow(self, t: Times) -> Flow:
         q, p, slack = self.chances(t)
@@ -256,7 +256,7 @@ class Curves:
         sign = np.where(t == self.high, -1.0, 1.0)
         near, nearer = (Times.away(t, sign, self.log_scale - depth) for depth in (170, 340))
         first, second = self._inner_flow(near).log, self._inner_flow(nearer).log
-        tops = [self.components.each(lambda c, x=x: c.log_density(x)) for x in (near, nearer)]
+        tops = [self.components.each(lambda c, x=x: c.log_density(x)[0]) for x in (near, nearer)]
         infinite = (second > first + 1e-4) & (tops[1] > tops[0] + 1e-4).any(axis=0)
         return np.where(infinite, np.inf, np.where(second < first - 0.01, -np.inf, second))
 
@@ -265,7 +265,7 @@ class Curves:
         count, plain = len(t.origin), t.log_size == -np.inf
         edge = plain & np.isfinite(t.origin) & np.isin(t.origin, self._edges)
         if (hole := plain & np.isin(t.origin, self._centres) & ~edge).any():
-            density = self.components.each(lambda c: c.log_density(t.take(hole)))
+            density = self.components.each(lambda c: c.log_density(t.take(hole))[0])
             edge[hole] = (density == np.inf).any(axis=0)
         found = Flow(np.empty(count), np.full(count, -np.inf), np.empty((2, count)))
         if not edge.all():
@@ -284,19 +284,13 @@ class Curves:
     def _centres(self) -> list[float]:
         return list(self.anchors)
 
-    def _flow_of_part(self, t: Times) -> Flow:
-        found = self.flow(t)
-        if self.accuracy and (found.slack > np.maximum(found.log - 13, np.log(TINY))).any():
-            warn("the density of a component", self.cause)
-        return found
-
     def log_density(self, t: Times) -> Array:
-        """Return ln f, as a component of another system."""
-        return self._flow_of_part(t).log
+        """Return ln f and its slack."""
+        return np.array(self.flow(t)[:2])
 
     def log_rate(self, t: Times, works: bool) -> Array:
-        """Return ln(f / R) or ln(f / Q), as a component of another system."""
-        return self._flow_of_part(t).log_rates[int(works)]
+        """Return ln(f / R) if it ``works``, or else ln(f / Q)."""
+        return self.flow(t).log_rates[int(works)]
 
     def solve(self, level: Array, works: bool, rtol: float = 0.0) -> tuple[Array, Array]:
         """Return the first times at which R <= ``level`` if it ``works``, or else Q >= ``level``.
@@ -305,7 +299,7 @@ class Curves:
         of the searches that took a turn which the slack puts in doubt.
         """
         found, target = np.full(len(level), np.nan), np.log(level)
-        doubtful = np.zeros(len(level), dtype=bool)
+        doubts = np.full((2, len(level)), np.nan)  # the first and the last time in doubt
 
         def reached(t: Array) -> Array:
             times, unsettled, above = Times.at(t), np.isnan(found), np.zeros(len(t), dtype=bool)
@@ -320,12 +314,14 @@ class Curves:
                 log, slack[deep] = self.log_tail(times.take(at[deep]), works)
                 excess[deep] = np.expm1(log - target[at[deep]])
             above[at] = excess > 0 if works else excess >= 0
-            doubtful[at] |= slack - target[at] > np.log(np.abs(excess) + 1e-7)
+            unsure = np.where(slack - target[at] > np.log(np.abs(excess) + 1e-7), t[at], np.nan)
+            doubts[:, at] = np.fmin(doubts[0, at], unsure), np.fmax(doubts[1, at], unsure)
             found[at] = np.where(np.abs(excess) < rtol, t[at], np.nan)
             return above != works
 
         last = bisect(reached, np.full(len(level), self.low), np.full(len(level), self.high))
-        return np.where(np.isnan(found), last, found), doubtful
+        found = np.where(np.isnan(found), last, found)
+        return found, (np.abs(doubts - found) > 1e-8 * np.abs(found)).any(axis=0)
 
     @cached_property
     def quartiles(self) -> Array:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import cached_property
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -22,15 +22,6 @@ _OTHER_NAME = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
 _FAILURES = (ArithmeticError, ValueError, RuntimeError)
 
 
-class Audit(NamedTuple):
-    """How far SciPy's values of one tail can be used."""
-
-    #: The position up to which they agree with the density.
-    limit: float
-    #: The slack that they have all the same.
-    slack: float
-
-
 class Law:
     """The methods of ``source``, called with the parameters in ``args`` and ``kwds``.
 
@@ -40,7 +31,6 @@ class Law:
     def __init__(self, source: Any, args: Any = (), kwds: Any = (), sound: bool = False) -> None:
         self._source, self._args, self._kwds, self._sound = source, args, dict(kwds), sound
         self.low, self.high = map(float, source.support(*args, **self._kwds))
-        self._audits: dict[bool, Audit] = {}
         #: How many values of each method take a fraction of a second.
         self._pace: dict[str, int] = defaultdict(lambda: 2**16 if sound else 64)
 
@@ -94,8 +84,13 @@ class Law:
     def _tail(self, upper: bool) -> Tail:
         sign = 1 if upper else -1
         start, end = sign * self._middle, self.high if upper else -self.low
-        width = max(sign * self.quartiles[1 + sign] - start, 1e-12 * abs(start), 1e-200)
-        return Tail(lambda x: self.ask("logpdf", sign * x), start, width, end)
+        least, spreads = max(1e-12 * abs(start), 1e-200), np.abs(self.quartiles[::2] - self._middle)
+        width, spread = max(spreads.min(), least), max(spreads[int(upper)], least)
+        if not self._sound and self.ask("logpdf", np.array([self._middle]))[0] == np.inf:
+            width = least
+        tail = Tail(lambda x: self.ask("logpdf", sign * x), start, end, width, spread)
+        sooner = None if self._sound else tail.sudden_end()
+        return tail if sooner is None else Tail(tail.log_pdf, start, sooner, width, spread)
 
     @cached_property
     def _tails(self) -> dict[bool, Tail]:
@@ -116,35 +111,67 @@ class Law:
         """By how much the integral of the density falls short of 1."""
         return float(1 - sum(np.exp(tail.table.log[0]) for tail in self._tails.values()))
 
-    def _audit(self, upper: bool) -> Audit:
-        tail = self._tails[upper]
+    def _audit(self, upper: bool) -> float:
+        """Return the position up to which SciPy's tail agrees with the integral of its density."""
+        tail, lost = self._tails[upper], self._lost_mass
         knots, ours, error = tail.table
-        lost = abs(self._lost_mass)
-        tolerance = 1e-10 + 2 * min(lost, 1e-9) + 3 * error + 1e-13 * np.abs(ours)
+        x = tail.point(knots)
+        rounding = knots - tail.position(Times.at(x))
+        ours = ours + np.nan_to_num(np.exp(tail.level(knots) - ours)) * rounding
+        tolerance = 1e-10 + 2 * min(abs(lost), 1e-5) + 3 * error + 1e-13 * np.abs(ours)
         for part in chunks(len(knots), 12):
-            theirs = self._own(upper, tail.point(knots[part]))
+            theirs = self._own(upper, x[part])
             wrong = ~(np.abs(theirs - ours[part]) <= tolerance[part])
-            if not lost < 1e-9:  # the integral missed a peak: it can only show up rounding
-                wrong &= ~(np.abs(np.exp(theirs) - np.exp(ours[part])) > 1e-14)
+            surplus = np.exp(theirs) - np.exp(ours[part])
+            wrong &= ~((lost > 1e-9) & (1e-14 < surplus) & (surplus < 1.01 * lost))  # a missed peak
+            wrong &= error[part] < 0.1
             if wrong.any():
-                first = part.start + wrong.argmax()
-                return Audit(knots[first - 1] if first else -np.inf, -np.inf)
-        return Audit(knots[-1], -np.inf)
+                first = part.start + int(wrong.argmax())
+                return float(knots[first - 1]) if first else -np.inf
+        return float(knots[-1])
+
+    @cached_property
+    def _limits(self) -> dict[bool, float]:
+        return {upper: np.inf if self._sound else self._audit(upper) for upper in (False, True)}
+
+    def _noise(self, upper: bool, u: Array, step: float) -> Array:
+        """Return the relative noise in SciPy's tail, from how its slope varies nearby."""
+        tail = self._tails[upper]
+        x = tail.point(u[:, None] + step * np.array([0, 1, 2.31, 3.17, 4.73])).ravel()
+        log = self._own(upper, x).reshape(-1, 5)
+        along = tail.position(Times.at(x)).reshape(-1, 5)
+        slopes = np.diff(log) / np.diff(along)
+        bends = np.diff(slopes) / (along[:, 2:] - along[:, :-2])
+        return np.fmin(np.where((slopes < 0).all(axis=1), np.ptp(bends, axis=1) * step**2, 1), 1)
 
     def _log_tail(self, upper: bool, x: Times) -> Array:
         """Return the logarithm of one tail and its slack, at points ``x`` on its own axis."""
-        tail, found = self._tails[upper], np.full((2, len(x.origin)), -np.inf)
-        u = tail.position(x)
-        if self._sound:
-            usable = ~_is_extreme(x)
-        else:
-            if upper not in self._audits:
-                self._audits[upper] = self._audit(upper)
-            usable = (u <= self._audits[upper].limit) & ~tail.is_crowded(u)
-        found[0] = np.where(u < np.inf, np.nan, -np.inf)
-        found[0, usable & (u < np.inf)] = self._own(upper, x.value[usable & (u < np.inf)])
+        tail, limit = self._tails[upper], self._limits[upper]
+        u, found = tail.position(x), np.full((2, len(x.origin)), -np.inf)
+        exact = ~_is_extreme(x) & ~(tail.is_crowded(u) & (x.rounding != 0)) & (u < np.inf)
+        found[0], agreed = np.where(u < np.inf, np.nan, -np.inf), exact & (u <= limit)
+        found[0, agreed] = self._own(upper, x.value[agreed])
         if (rest := np.isnan(found[0])).any():
             found[:, rest] = tail.log_tail(u[rest])
+        if not self._sound:  # the agreement is only as good as the density
+            error = np.interp(u, tail.table.knots, tail.table.error)
+            loose = agreed & ~rest & (error > 1e-8) & (found[0] < -7)
+            found[1, loose] = (found[0] + np.log(error))[loose]
+            if abs(self._lost_mass) > 1e-8 and (
+                self._lost_mass < 1e-5 or np.interp(limit, *tail.table[:2]) > -7
+            ):  # a biased density
+                found[1, rest] = np.logaddexp(found[1], found[0] + np.log(abs(self._lost_mass)))[
+                    rest
+                ]
+        unsure = exact & (found[1] > found[0] - 18) & (not self._sound)
+        unsure &= agreed | (limit >= tail.last)
+        if unsure.any():  # SciPy has not been caught out, and may do better than its density
+            own = self._own(upper, x.value[unsure])
+            sides = [self._noise(upper, u[unsure], step) for step in (1e-5, -1e-5)]
+            noise = np.minimum(*sides)  # a kink spoils one side only
+            trial = np.array([own, own + np.log(np.where(noise > 1e-10, 3 * noise, 0))])
+            better = (own < np.logaddexp(*found[:, unsure]) + 2) & (trial[1] < found[1, unsure])
+            found[:, unsure] = np.where(better, trial, found[:, unsure])
         return np.minimum(found, 0)
 
     def _sides(self, z: Times) -> list[tuple[bool, Array, Times]]:
@@ -171,7 +198,7 @@ class Law:
     def logs(self, z: Times) -> Array:
         """Return ln q, ln p, and the slack of both."""
         found = self._logs(z)
-        lost = (z.origin - z.value) + z.offset
+        lost = z.rounding
         if (between := np.abs(lost) > 0).any() and self.blur > 1e-13:
             between &= np.isfinite(found[:2]).all(axis=0)
             here = z.value[between]
@@ -192,30 +219,39 @@ class Law:
         return np.vstack([np.exp(found[:2]), found[2:]])
 
     def log_density(self, z: Times) -> Array:
-        """Return ln f."""
+        """Return ln f and its slack."""
+        found = np.full((2, len(z.origin)), -np.inf)
         if self._sound and not _is_extreme(z).any():
-            if np.isfinite(found := self.ask("logpdf", z.value)).all():
+            found[0] = self.ask("logpdf", z.value)
+            if np.isfinite(found[0]).all():
                 return found
-        found = np.empty(len(z.origin))
         for upper, chosen, x in self._sides(z):
-            found[chosen] = self._log_density(self._tails[upper], x)
+            found[:, chosen] = self._log_density(self._tails[upper], x)
         return found
 
     def _log_density(self, tail: Tail, x: Times) -> Array:
-        u, found = tail.position(x), tail.log_pdf(x.value)
-        inside = u < np.inf
+        u, log = tail.position(x), tail.log_pdf(x.value)
+        inside, slack = u < np.inf, np.full(len(u), self._density_slack)
         if (crowded := inside & tail.is_crowded(u)).any():
-            found[crowded] = tail.level(u[crowded]) - tail.log_stretch(u[crowded])
-        rebuilt = inside & (_is_extreme(x) | ~np.isfinite(found) | (not tail.is_steep))
+            log[crowded] = tail.level(u[crowded]) - tail.log_stretch(u[crowded])
+        missing = _is_extreme(x) | ~np.isfinite(log)
+        rebuilt = inside & (missing | (not self._sound and not tail.is_steep))
         if rebuilt.any() and (rebuilt := rebuilt & (u > tail.last)).any():
             far = tail.beyond(u[rebuilt])
-            found[rebuilt] = far.log + far.log_rate
-        return np.where(inside & ~np.isnan(found), found, -np.inf)
+            log[rebuilt] = far.log + far.log_rate
+            slack[rebuilt] = np.fmax(slack[rebuilt], far.slack + np.nan_to_num(far.log_rate))
+        return np.where(inside & ~np.isnan([log, slack]), [log, slack], -np.inf)
+
+    @cached_property
+    def _density_slack(self) -> float:
+        """SciPy takes a finite difference of the cdf if a class defines no density."""
+        owners = [c.__name__ for c in type(self._source).__mro__ if "_pdf" in vars(c)]
+        return np.log(3e-11) if owners == ["rv_continuous"] else -np.inf
 
     def log_rate(self, z: Times, works: bool) -> Array:
         """Return the logarithm of f / p if it ``works``, and else of f / q."""
         log = self.logs(z)[int(works)]
-        found, tail = self.log_density(z) - log, self._tails[works]
+        found, tail = self.log_density(z)[0] - log, self._tails[works]
         u = tail.position(z if works else z.mirrored())
         if (steep := (log < STEEP) & (u < np.inf)).any():  # the two logarithms cancel
             found[steep] = tail.beyond(u[steep]).log_rate

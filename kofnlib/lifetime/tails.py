@@ -16,13 +16,14 @@ import numpy as np
 from scipy.special import expit, log_expit
 
 from kofnlib._checks import Array
-from kofnlib.engine.quadrature import Panels, average, nodes, refine, roughness
+from kofnlib.engine.quadrature import Panels, average, bisect, nodes, refine, roughness
 from kofnlib.lifetime.times import Times
 
 #: Below this level a tail follows from the slope of the level, to a relative 1 / STEEP^2.
 STEEP = -1e5
 #: The logarithm of the smallest density that is trusted, unless SciPy works in logarithms.
 _FAINT = -680.0
+_LADDER = np.append(0, 2 ** (np.append([-24, -20, -16, -12], np.arange(-9, 33)) / 3))
 _STENCIL = np.arange(-3, 4)
 _SLOPE = np.array([-1, 9, -45, 0, 45, -9, 1]) / 60
 _CRUDE_SLOPE = np.array([0, 1, -8, 0, 8, -1, 0]) / 12
@@ -37,6 +38,17 @@ class Far(NamedTuple):
     slack: Array
 
 
+class _Line(NamedTuple):
+    """A logarithmic density that falls evenly from ``height`` at ``start``, in x or in u."""
+
+    in_x: bool
+    start: float
+    height: float
+    fall: float
+    #: Whether the points that it was drawn through are on it.
+    straight: bool
+
+
 class Table(NamedTuple):
     """The logarithm of the tail at some knots, and its relative error."""
 
@@ -46,12 +58,18 @@ class Table(NamedTuple):
 
 
 class Tail:
-    """The tail from ``start`` to ``end``, which begins to fall over about ``width``."""
+    """The tail from ``start`` to ``end``. It has detail of size ``width``, and falls over ``spread``."""
 
     def __init__(
-        self, log_pdf: Callable[[Array], Array], start: float, width: float, end: float
+        self,
+        log_pdf: Callable[[Array], Array],
+        start: float,
+        end: float,
+        width: float,
+        spread: float,
     ) -> None:
-        self.log_pdf, self.start, self.width, self.end = log_pdf, start, width, end
+        self.log_pdf, self.start, self.end = log_pdf, start, end
+        self._width, self._spread = width, spread
         self._base = start - width
         self._span = end - self._base
 
@@ -93,7 +111,7 @@ class Tail:
         if (crowded := self.is_crowded(u)).any():  # undo the rounding of x
             meant = np.log(self._span) + log_expit(-u[crowded])
             found[crowded] += self._end_power * (meant - np.log(self.end - x[crowded]))
-        return found
+        return np.where(found == np.inf, np.nan, found)
 
     def _explore(self, floor: Callable[[Array], float]) -> tuple[Array, Array, int]:
         """Return knots, their levels, and the place of the last one that is above a ``floor``.
@@ -102,13 +120,20 @@ class Tail:
         """
         first = float(self.position(Times.at(self.start))[0])
         last = 690.0 + (np.log(self._span) if np.isfinite(self.end) else 0)
-        u = first + np.append(0, 2 ** (np.arange(-9, 33) / 3))
+        u = first + _LADDER
+        if (gap := np.log(self._spread / self._width)) > 4:
+            u = np.unique(
+                [
+                    *u[u < first + gap / 2],
+                    *(first + gap + _LADDER),
+                    *(first + gap - _LADDER[_LADDER < gap / 2][6::3]),
+                ]
+            )
         u = np.append(u[u < last - 20], max(last, first + 1))
         level = self.level(u)
         for rounds_left in (2, 1, 0):
             log_pdf = level - self.log_stretch(u)
-            spoilt = np.logical_or.accumulate(~(level < np.inf))
-            good = np.flatnonzero(~spoilt & (log_pdf > floor(log_pdf)))
+            good = np.flatnonzero((log_pdf > floor(log_pdf))[: _sane_count(level)])
             j = good[-1] if len(good) else 0
             if j == len(u) - 1 or not rounds_left:
                 break
@@ -157,29 +182,62 @@ class Tail:
         smooth = np.abs(around @ _CRUDE_SLOPE / fall + 1) < 1e-6
         return Far(log, np.log(rate) - self.log_stretch(u), np.where(smooth, -np.inf, log))
 
+    def _line(self, u: Array) -> _Line:
+        """Return the line through three positions: in x if that bounds the density, else in u."""
+        level, x = self.level(u), self.point(u)
+        log_pdf = level - self.log_stretch(u)
+        rates, powers = -np.diff(log_pdf) / np.diff(x), -np.diff(level) / np.diff(u)
+        if np.isinf(self.end) and rates[1] > (1 - 1e-9) * rates[0] > 0:
+            return _Line(True, x[2], log_pdf[2], rates[1], rates[1] < (1 + 1e-10) * rates[0])
+        straight = abs(powers[1] - powers[0]) < 1e-11 * max(1, powers[1])
+        return _Line(False, u[2], level[2], powers[1], straight)
+
+    @cached_property
+    def _last_line(self) -> _Line:
+        """The longest straight line that ends near the last knot, or else the tangent there."""
+        length = self.last - self._reach[0][0]
+        for step in (length / 8, min(1.0, length / 8), min(0.1, length / 8)):
+            line = self._line(self.last - min(step, 1) - step * np.array([2, 1, 0]))
+            if line.straight:
+                return line
+        return self._line(self.last - min(0.01, length / 8) * np.array([2, 1, 0]))._replace(
+            straight=False
+        )
+
     def continued(self, u: Array) -> Far:
         """Continue the density past its last knot, as a power or an exponential.
 
         That is sure if the density has long been one. Otherwise it is about an upper bound.
         """
-        knots, _, j = self._reach
-        back = knots[j] - min(1.0, (knots[j] - knots[0]) / 8) * np.array([3.0, 2, 1])
-        level, x = self.level(back), self.point(back)
-        powers = -np.diff(level) / np.diff(back)
-        rates = -np.diff(level - self.log_stretch(back)) / np.diff(x)
-        if np.isinf(self.end) and rates[1] > 0.999 * rates[0] > 0:
-            sure, log_rate = abs(rates[1] / rates[0] - 1) < 1e-10, np.log(rates[1]) + 0 * u
-            log = level[2] - back[2] - log_rate - rates[1] * (self.point(u) - x[2])
-        else:
-            sure, power = abs(powers[1] - powers[0]) < 1e-11 * max(1, powers[1]), powers[1]
-            if sure and back[2] - knots[0] > 60:  # a longer line gives a better slope
-                longer = (self.level(back[2:] - 30)[0] - level[2]) / 30
-                power = longer if abs(longer - power) < 1e-11 * max(1, power) else power
-            log = level[2] - np.log(power) - power * (u - back[2])
-            log_rate = np.log(power) - self.log_stretch(u)
-        if np.isnan(log).any():  # the density does not fall: it stops
-            return Far(*np.full((3, len(u)), -np.inf))
-        return Far(log, log_rate, np.full(len(u), -np.inf) if sure else log)
+        in_x, start, height, fall, straight = self._last_line
+        if not fall > 0:  # it does not fall, but stops: nothing is known
+            return Far(
+                np.full(len(u), -np.inf),
+                u * np.nan,
+                np.full(len(u), height if height < -7 else 0.0),
+            )
+        log = height - np.log(fall) - fall * ((self.point(u) if in_x else u) - start)
+        log_rate = np.log(fall) - (np.zeros(len(u)) if in_x else self.log_stretch(u))
+        return Far(log, log_rate, np.full(len(u), -np.inf) if straight else log)
+
+    def sudden_end(self) -> float | None:
+        """Return the point at which the density stops before the declared end, if it does."""
+        u, level, j = self._reach
+        if (
+            j == len(u) - 1
+            or level[j + 1] > -np.inf
+            or level[j] < -500
+            or self.point(u[j]) > self.start + 1e10 * self._spread
+        ):
+            return None
+        low, high = self.point(u[j : j + 2])[:, None]
+        end = float(bisect(lambda x: self.log_pdf(x) == -np.inf, low, high)[0])
+        x = end - self._spread * np.array([1e-8, 1e-7, 1e-6])
+        log_pdf = self.log_pdf(x)
+        powers = np.diff(log_pdf) / np.diff(np.log(end - x))
+        clean = abs(powers[1] - powers[0]) < 1e-3 and self.end - end > 1e-4 * self._spread
+        # A density that has rounded to 0 stops as well, but from a tiny constant.
+        return end if clean and (abs(powers[0]) > 1e-3 or level[j] > -18) else None
 
     def beyond(self, u: Array) -> Far:
         """Return the tail past the last knot."""
@@ -218,7 +276,7 @@ class Tail:
             np.logaddexp.accumulate(np.append(x, rest)[::-1])[::-1]
             for x, rest in ((masses, last.log), (doubts, last.slack))
         )
-        return Table(knots, log, np.nan_to_num(np.exp(slack - log)))
+        return Table(knots, log, np.nan_to_num(np.exp(slack - log)).clip(0, 1e6))
 
     def _within(self, u: Array) -> Array:
         """Integrate from each of the rising positions to the next, up to a knot."""
@@ -242,3 +300,14 @@ class Tail:
             far = self.beyond(u[~inside])
             found[:, ~inside] = far.log, far.slack
         return found
+
+
+def _sane_count(level: Array) -> int:
+    """Count the knots before a density turns to NaN, or stops falling and gathers absurd mass."""
+    spoilt = np.flatnonzero(~(level[1:] < 40)) + 1
+    if not spoilt.size:
+        return len(level)
+    first = int(spoilt[0])
+    if first > 1 and np.isfinite(level[first]):
+        return int(level[1:first].argmin()) + 2
+    return first

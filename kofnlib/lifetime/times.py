@@ -36,6 +36,14 @@ class Times(NamedTuple):
         """The nearest floats."""
         return self.origin + self.offset
 
+    @property
+    def rounding(self) -> Array:
+        """What `value` leaves out, where that is more than rounding the offset itself would."""
+        lost = (self.origin - self.value) + self.offset
+        return np.where(
+            (self.offset == 0) & (self.log_size > -np.inf), np.copysign(5e-324, self.offset), lost
+        )
+
     def take(self, chosen: Any) -> "Times":
         """Return some of the times."""
         return Times(self.origin[chosen], self.offset[chosen], self.log_size[chosen])
