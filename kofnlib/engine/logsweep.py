@@ -48,35 +48,55 @@ def _sum(terms: Decay, axis: int) -> Decay:
     return Decay(top.squeeze(axis) + np.log(total), hazard)
 
 
-def _product(left: Decay, right: Decay) -> Decay:
-    """Multiply matrices of shape (rows, columns, batch)."""
-    rows = [
-        _sum(Decay(*(a[part, :, None] + b for a, b in zip(left, right, strict=True))), axis=1)
-        for part in steps(chunks(len(left.log), 2**18 // right.log.size), _WHAT)
-    ]
-    return Decay(*map(np.concatenate, zip(*rows, strict=True)))
+def _scaled(log: Array, axis: int) -> tuple[Array, Array]:
+    """Split logarithms into their largest along an axis, and what is left."""
+    top = log.max(axis=axis, keepdims=True)
+    return top, log - np.where(top > -np.inf, top, 0)
+
+
+def _product(left: Decay, right: Decay, sinks: Array) -> Decay:
+    """Multiply matrices of shape (batch, rows, columns).
+
+    Scaled rows and columns are multiplied as floats. An entry that underflows all the same is
+    summed in logarithms, and so are the columns of ``sinks``, whose mass dwarfs the others.
+    """
+    inner, rest = _scaled(np.where(sinks, -np.inf, right.log), axis=2)
+    columns, log_b = _scaled(rest, axis=1)
+    rows, log_a = _scaled(left.log + inner.swapaxes(1, 2), axis=2)
+    a, b = (np.where(log > -300, np.exp(log), 0) for log in (log_a, log_b))
+    total = a @ b
+    hazard = (_weighted(a, left.hazard) @ b + a @ _weighted(b, right.hazard)) / total
+    found = Decay(np.log(total) + rows + columns, hazard)
+    possible = (left.log > -np.inf).astype(float) @ (right.log > -np.inf).astype(float) > 0
+    faint = np.nonzero(possible & (total < 1e-110))
+    for part in steps(chunks(len(faint[0]), 2**18 // left.log.shape[2]), _WHAT):
+        item, i, j = (index[part] for index in faint)
+        terms = Decay(*(x[item, i] + y[item, :, j] for x, y in zip(left, right, strict=True)))
+        found.log[item, i, j], found.hazard[item, i, j] = _sum(terms, axis=1)
+    return found
 
 
 def _by_squaring(segment: Segment, failed: Decay, working: Decay, worth: Decay) -> Decay:
-    width = segment.width
-    leads = (segment.moves[:, :, None] == np.arange(width))[..., None]
-    log, hazard = (np.array(pair)[:, None, None] for pair in zip(failed, working, strict=True))
+    nodes = np.arange(segment.width)
+    leads, sinks = segment.moves[:, None, :, None] == nodes, (segment.moves == nodes).all(axis=0)
+    log, hazard = (np.array(pair)[..., None, None] for pair in zip(failed, working, strict=True))
     power = _sum(Decay(np.where(leads, log, -np.inf), hazard), axis=0)
-    worth = Decay(*(x[:width, None] for x in worth))
+    worth = Decay(*(x[nodes].T[..., None] for x in worth))
     for bit in steps(range(segment.repeat.bit_length()), _WHAT):
-        power = _product(power, power) if bit else power
+        power = _product(power, power, sinks) if bit else power
         # Rows sum to 1. Without restoring that, rounding would double at each squaring.
-        power = Decay(*(x - row[:, None] for x, row in zip(power, _sum(power, 1), strict=True)))
+        power = Decay(*(x - row[..., None] for x, row in zip(power, _sum(power, 2), strict=True)))
         if segment.repeat >> bit & 1:
-            worth = _product(power, worth)
-    return Decay(*(x[:, 0] for x in worth))
+            worth = _product(power, worth, np.array([False]))
+    return Decay(*(x[..., 0].T for x in worth))
 
 
 def _costs(segment: Segment, rows: int, batch: int) -> tuple[float, float]:
     """Estimate the operations of crossing a segment step by step, and by squaring."""
     n, width = segment.repeat, segment.width
     possible = rows == 1 and n > 1 and width <= MAX_MATRIX // 2
-    squaring = n.bit_length() * (50 * STEP + 30.0 * width**3 * batch) if possible else np.inf
+    product = 150 * STEP + batch * (width**3 / 2 + 300.0 * width**2)
+    squaring = n.bit_length() * product if possible else np.inf
     return n * (15 * STEP + 100.0 * width * batch), squaring
 
 

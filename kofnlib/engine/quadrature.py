@@ -165,24 +165,21 @@ def refine(
     ``crowd`` of them left to split stops there, and their errors make up the doubt.
     The rule is given ``size`` panels at a time.
     """
-    count = panels.owner.max() + 1
-    total: Any = 0.0
-    magnitude, doubt = np.zeros((2, count))
-    while len(panels.low):
-        low, high, owner = panels
-        parts = steps(chunks(len(low), size), "an integral")
-        pieces = [rule(Panels(low[part], high[part], owner[part])) for part in parts]
-        value, error = (np.concatenate(column) for column in zip(*pieces, strict=True))
-        sizes = (np.abs(value).reshape(len(low), -1).sum(axis=1) - error).clip(0)  # at least
-        rough = error > allowed(magnitude + np.bincount(owner, sizes, count))[owner]
-        middle = (low + high) / 2
-        split = rough & (np.bincount(owner, rough, count) <= crowd)[owner]
-        split &= high - low > 1e-15 * np.abs(middle)
-        settled = np.zeros((count, *value.shape[1:]))
-        np.add.at(settled, owner[~split], value[~split])
-        total = total + settled
-        magnitude += np.bincount(owner[~split], sizes[~split], count)
-        doubt += np.bincount(owner[rough & ~split], error[rough & ~split], count)
+    count, kept = panels.owner.max() + 1, None
+    while True:
+        parts = steps(chunks(len(panels.low), size), "an integral")
+        pieces = [rule(Panels(*(x[part] for x in panels))) for part in parts]
+        new = [*panels, *map(np.concatenate, zip(*pieces, strict=True))]
+        every = new if kept is None else list(map(np.concatenate, zip(kept, new, strict=True)))
+        low, high, owner, value, error = every
+        magnitude = np.bincount(owner, np.abs(value).reshape(len(low), -1).sum(axis=1))
+        rough, middle = error > allowed(magnitude)[owner], (low + high) / 2
+        split = rough & (high - low > 1e-15 * np.abs(middle))
+        split &= (np.bincount(owner, split) <= crowd)[owner]
+        if not split.any():
+            total = np.zeros((count, *value.shape[1:]))
+            np.add.at(total, owner, value)
+            return total, np.bincount(owner[rough], error[rough], count)
+        kept = [x[~split] for x in every]
         low, middle, high = low[split], middle[split], high[split]
         panels = Panels(np.append(low, middle), np.append(middle, high), np.tile(owner[split], 2))
-    return total, doubt

@@ -74,6 +74,8 @@ def _standardised(distribution: Any) -> tuple[Law, float, float]:
         if type(usual) is type(family) and (usual.a, usual.b) == (family.a, family.b):
             return _family(family.name, shapes, tuple(named.items())), loc, scale
         return Law(family, shapes, named), loc, scale
+    if type(distribution).__name__ == "Normal" and hasattr(distribution, "sigma"):
+        return _family("norm", (), ()), float(distribution.mu), float(distribution.sigma)
     if type(distribution).__name__ == "ShiftedScaledDistribution" and distribution.scale > 0:
         if (inner := getattr(distribution, "_dist", None)) is not None:
             return Law(inner), float(distribution.loc), float(distribution.scale)

@@ -90,7 +90,7 @@ class Curves:
     @property
     def cause(self) -> str:
         """What can leave a probability in doubt."""
-        scipy = "SciPy cannot evaluate a component's distribution well enough"
+        scipy = "SciPy, or the precision of floats, cannot resolve a component's distribution there"
         copula = "a probability or its change is too small to compute under the copula"
         return f"{copula}, or {scipy}" if self.accuracy else scipy
 

@@ -114,7 +114,7 @@ class Law:
     def _audit(self, upper: bool) -> float:
         """Return the position up to which SciPy's tail agrees with the integral of its density."""
         tail, lost = self._tails[upper], self._lost_mass
-        knots, ours, error = tail.table
+        knots, ours, error = tail.table.knots, tail.table.log, tail.table.error
         x = tail.point(knots)
         rounding = knots - tail.position(Times.at(x))
         ours = ours + np.nan_to_num(np.exp(tail.level(knots) - ours)) * rounding

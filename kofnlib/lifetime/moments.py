@@ -81,33 +81,38 @@ class _Side:
         stop, size = first, 1 if self.curves.is_rough else 16 if self.curves.accuracy else len(y)
         while (ahead := np.flatnonzero(self._matters(order, scale)[stop:])).size:
             at = y[stop : stop + min(size, ahead[-1] + 1)]
-            log, slack = self.log_tail(at)
-            lost = (log == -np.inf) | (slack > log - 7) & np.isinf(self.room)
+            log, lost = self.log_tail(at)[0], self._is_lost(at)
             kept = int(lost.argmax()) if lost.any() else len(at)
             scale, stop = np.max((order * at + log)[:kept], initial=scale), stop + kept
             if lost.any():
                 break
         return np.arange(first, stop), scale
 
-    def _rest(self, order: float, last: int, scale: float) -> Excess | None:
-        """Return what lies past the grid point ``last``, if the integral cannot follow it."""
-        y = self._grid[0]
+    def _is_lost(self, y: Array) -> Array:
+        log, slack = self.log_tail(y)
+        return (log == -np.inf) | (slack > log - 7) & np.isinf(self.room)
+
+    def _end(self, order: float, last: int, scale: float) -> tuple[float, Excess]:
+        """Return where the integral ends, at or after the grid point ``last``, and what is left."""
+        y, nothing = self._grid[0], Excess(-np.inf, -np.inf)
+        end, following = y[last], y[min(last + 1, len(y) - 1)]
         if np.isfinite(self.room):
-            return None
-        step = max(1, min(20, int(y[last] - self._knee) // 16))
-        at, lost_early = y[last] - 2.0 * step * np.array([2, 1, 0]), False
-        if last < len(y) - 1:
-            if not self._matters(order, scale)[last + 1 :].any():
-                return None
-            slack, lost_early = self.log_tail(y[[last + 1]])[1, 0], self.log_tail(at)[0, 2] > -100
-            if slack == -np.inf or lost_early and slack < -600:  # it ends, or falls off a cliff
-                return None
+            return following, nothing
+        if following > end:
+            sure_zero = (self.log_tail(np.array([following])) == -np.inf).all()
+            if sure_zero or not self._matters(order, scale)[last + 1 :].any():
+                return following, nothing
+            for _ in range(6):  # the tail is lost between the two
+                middle = (end + following) / 2
+                lost = self._is_lost(np.array([middle]))[0]
+                end, following = (end, middle) if lost else (middle, following)
+        at = end - np.clip((end - self._knee) / 8, 0.01, 40) * np.array([2, 1, 0])
         log = self.log_tail(at)[0]
         whole, slack = remainder(at, order * at, log)
-        if whole == np.inf:
-            return Excess(whole, np.inf if lost_early else slack)
-        reached = order * at[2] + log[2]  # the integral of the tail holds this much already
-        return Excess(whole + np.log1p(-np.exp(min(reached - whole, 0))), slack)
+        if whole == np.inf:  # a tail that is lost early may yet turn light
+            return end, Excess(whole, np.inf if end < y[-1] and log[2] > -100 else slack)
+        reached = order * end + log[2]  # the integral of the tail holds this much already
+        return end, Excess(whole + np.log1p(-np.exp(min(reached - whole, 0))), slack)
 
     def _integral(self, order: float, edges: Array, scale: float) -> Excess:
         """Integrate over v = ln(1 + x / knee), which is even near the centre and ln x far out."""
@@ -135,14 +140,13 @@ class _Side:
         y, knee = self._grid[0], self._knee
         used, scale = self._survey(order)
         last = int(np.searchsorted(y, knee, side="right")) - 1 + len(used)
-        rest = self._rest(order, last, scale)
-        if rest is not None and rest.log == np.inf:
+        end, rest = self._end(order, last, scale)
+        if rest.log == np.inf:
             return rest
-        end = y[last] if rest is not None else y[min(last + 1, len(y) - 1)]
         inner = y[used][2::3] if self.curves.accuracy else y[used]
         edges = np.logaddexp(0, np.array([-np.inf, *inner[inner < end], end]) - knee)
         found = self._integral(order, edges, scale)
-        return found if rest is None else Excess(*np.logaddexp(found, rest))
+        return Excess(*np.logaddexp(found, rest))
 
 
 class Moments:

@@ -61,7 +61,8 @@ def hazard(curves: Curves, t: Array) -> Result:
     """Return f / R."""
     log, slack, (_, log_rate) = curves.flow(Times.at(t))
     negligible = (log_rate < np.log(TINY)) & (slack < np.log(TINY))
-    return np.exp(log_rate), _exceeds(slack, log) & ~negligible | np.isnan(log_rate)
+    overflowed = (log_rate == np.inf) & (log == -np.inf) & (t < curves.high) & (not curves.accuracy)
+    return np.exp(log_rate), _exceeds(slack, log) & ~negligible | np.isnan(log_rate) | overflowed
 
 
 def _quantile(curves: Curves, below: Array, above: Array) -> Result:

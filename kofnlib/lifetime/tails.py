@@ -50,11 +50,16 @@ class _Line(NamedTuple):
 
 
 class Table(NamedTuple):
-    """The logarithm of the tail at some knots, and its relative error."""
+    """The logarithm of the tail at some knots, and its slack."""
 
     knots: Array
     log: Array
-    error: Array
+    slack: Array
+
+    @property
+    def error(self) -> Array:
+        """The relative error."""
+        return np.nan_to_num(np.exp(self.slack - self.log)).clip(0, 1e6)
 
 
 class Tail:
@@ -270,22 +275,22 @@ class Tail:
         knots, _, j = self._reach
         knots, last = knots[: j + 1], self.beyond(knots[[j]])
         if j == 0:
-            return Table(knots, last.log, np.ones(1))
+            return Table(knots, last.log, np.zeros(1))
         masses, doubts = self._log_masses(knots[:-1], knots[1:], np.full(j, -np.inf))
         log, slack = (
             np.logaddexp.accumulate(np.append(x, rest)[::-1])[::-1]
             for x, rest in ((masses, last.log), (doubts, last.slack))
         )
-        return Table(knots, log, np.nan_to_num(np.exp(slack - log)).clip(0, 1e6))
+        return Table(knots, log, slack)
 
     def _within(self, u: Array) -> Array:
         """Integrate from each of the rising positions to the next, up to a knot."""
-        knots, logs, errors = self.table
+        knots, logs, slacks = self.table
         cell = np.searchsorted(knots, u, side="right").clip(1, len(knots) - 1)
         high = np.minimum(np.append(u[1:], np.inf), knots[cell])
         found = np.array(self._log_masses(u, high, logs[cell]))
         for j in np.unique(cell):
-            known = [[logs[j]], [logs[j] + np.log(errors[j])]]
+            known = [[logs[j]], [slacks[j]]]
             backward = np.hstack([known, found[:, cell == j][:, ::-1]])
             found[:, cell == j] = np.logaddexp.accumulate(backward, axis=1)[:, :0:-1]
         return found
