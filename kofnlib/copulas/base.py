@@ -77,6 +77,9 @@ class Copula(ABC):
         """Return the relative accuracy of `_mass`, for a system of ``dim`` components."""
         return 1e-8
 
+    def _check_batch(self, diagram: Diagram, count: int) -> None:  # noqa: B027
+        """Raise ValueError if `_mass` would take hours on ``count`` sets of probabilities."""
+
     def _sample(self, size: int, dim: int, rng: np.random.Generator) -> Array:
         with np.errstate(all="ignore"):
             return np.clip(self._draw(size, dim, rng).T, 0, 1 - 2.0**-53)
@@ -278,6 +281,7 @@ def terminal_mass(
         return sweep.mass(diagram, sweep.stack(q, p), works)
     if (q == q[0]).all() and (p == p[0]).all():
         q, p = q[:1], p[:1]
+    copula._check_batch(diagram, q.shape[1])
     found = np.empty(q.shape[1])
     with np.errstate(all="ignore"):
         for part in chunks(len(found), 2**11):

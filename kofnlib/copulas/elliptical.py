@@ -1,18 +1,24 @@
 """The Gaussian and Student copulas."""
 
-from itertools import product
+import warnings
+from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
+import mpmath as mp
 import numpy as np
 from scipy.linalg import solve_triangular
-from scipy.special import betaln, gammaln, ndtr, ndtri, stdtr, stdtrit
+from scipy.special import ndtr, stdtr
 
 from kofnlib._checks import Array, Values, numbers, real, within_limit
-from kofnlib.copulas import orthants
+from kofnlib.copulas import matrices, orthants
 from kofnlib.copulas.base import USE_SIMULATE, Copula
+from kofnlib.copulas.univariate import NORMAL_DF, Levels, log_density, log_peak, quantile
 from kofnlib.engine.diagram import Diagram
 
 MAX_N_WITHOUT_FACTOR = 10
+#: The largest matrix that is ever factored with extra digits.
+MAX_PRECISE_DIMENSION = 100
 MIN_DF = 0.1
 
 
@@ -39,6 +45,21 @@ def _correlation(rho: Any) -> float | Array:
     return matrix
 
 
+def _cholesky(matrix: Array) -> Array:
+    """Factor a correlation matrix, with extra digits if it is nearly singular."""
+    if (least := np.linalg.eigvalsh(matrix)[0]) < 1e-6:
+        if len(matrix) <= MAX_PRECISE_DIMENSION:
+            with mp.workdps(40):
+                return np.array(mp.cholesky(mp.matrix(matrix.tolist())).tolist(), dtype=float)
+        warnings.warn(
+            f"rho is nearly singular, with a smallest eigenvalue of {least:.1e}, so the density "
+            f"may be off by a relative {1e-12 / least:.0e}",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    return np.linalg.cholesky(matrix)
+
+
 class _Elliptical(Copula):
     def __init__(self, rho: Any, df: float | None) -> None:
         self._rho, self._df = _correlation(rho), df
@@ -54,6 +75,19 @@ class _Elliptical(Copula):
     def __repr__(self) -> str:
         df = "" if self._df is None else f", df={self._df}"
         return f"{type(self).__name__}(rho={np.asarray(self._rho).tolist()}{df})"
+
+    def _key(self) -> tuple[Any, ...]:
+        return self._df, *np.ravel(self._rho).tolist()
+
+    def __eq__(self, other: object) -> bool:
+        return self._key() == other._key() if isinstance(other, _Elliptical) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Build a copy afresh, so that its matrix is read-only too."""
+        _Elliptical.__init__(self, state["_rho"], state["_df"])
 
     def _matrix(self, dim: int) -> Array:
         if isinstance(self._rho, float):
@@ -79,61 +113,58 @@ class _Elliptical(Copula):
                 f"a common rho must exceed {-1 / (dim - 1):.6g} in dimension {dim}, got {self._rho}"
             )
 
-    def _quantile(self, u: Array, rest: Array) -> Array:
-        tail = np.minimum(u, rest)
-        if self._df is None:
-            return np.where(u < rest, 1, -1) * ndtri(tail)
-        df = self._df  # far out, where SciPy's inverse gives up, the tail is a pure power
-        far = np.sqrt(df) * np.exp(-(np.log(tail * df) + betaln(df / 2, 0.5)) / df)
-        size = np.where(far > 1e9 * df, far, np.abs(stdtrit(df, tail)))
-        return np.where(u < rest, -1, 1) * np.where(tail > 0, np.minimum(size, 1e300), np.inf)
-
-    def _mass(self, diagram: Diagram, q: Array, p: Array, works: bool) -> Array:
-        n, rho = diagram.n, self._common
-        if n == 2 and rho is not None:
-            return self._pair_mass(diagram, q, p, rho, works)
-        if rho is not None and rho >= 0:
-            return orthants.by_common_factor(diagram, self._quantile(q, p), rho, self._df, works)
-        what = "n under unequal or negative correlations"
-        within_limit(what, n, MAX_N_WITHOUT_FACTOR, USE_SIMULATE)
-        return orthants.by_conditioning(
-            diagram, self._quantile(q, p), self._matrix(n), self._df, works
-        )
+    def _needs_matrix(self, dim: int) -> bool:
+        """Whether there is neither a lone pair nor a common factor."""
+        return dim > 2 and (self._common is None or self._common < 0)
 
     def _accuracy(self, dim: int) -> float:
-        if dim <= 3 or (self._common is not None and self._common >= 0):
-            return 1e-8 if self._df is None else 1e-7
-        return 1e-3
+        if self._needs_matrix(dim) and dim > matrices.MAX_N_BY_QUADRATURE:
+            return matrices.RTOL
+        return 1e-8 if self._df is None else 1e-7
 
-    def _pair_mass(self, diagram: Diagram, q: Array, p: Array, rho: float, works: bool) -> Array:
-        """Add up the quadrants. Flipping a variable flips the sign of rho."""
-        chance = np.array([np.broadcast_to(x, (2, x.shape[1])) for x in (q, p)])
-        x, total = self._quantile(*chance), np.zeros(q.shape[1])
-        for a, b in product((0, 1), repeat=2):
-            if diagram.works(np.array([[a], [b]]))[0] == works:
-                least = np.minimum(chance[a, 0], chance[b, 1])
-                total += (least - np.minimum(chance[1 - a, 0], chance[1 - b, 1])).clip(0)
-                signed = (-1) ** a * x[0], (-1) ** b * x[1], (-1) ** (a + b) * rho
-                total += orthants.bivariate_excess(*signed, self._df)
-        return total
+    def _check_batch(self, diagram: Diagram, count: int) -> None:
+        if self._needs_matrix(diagram.n):
+            what = "n under unequal or negative correlations"
+            within_limit(what, diagram.n, MAX_N_WITHOUT_FACTOR, USE_SIMULATE)
+            matrices.check_batch(diagram, count)
+
+    def _mass(self, diagram: Diagram, q: Array, p: Array, works: bool) -> Array:
+        n, df = diagram.n, None if self._df is None or self._df > NORMAL_DF else self._df
+        if self._needs_matrix(n):
+            self._check_batch(diagram, q.shape[1])
+            return matrices.mass(diagram, quantile(q, p, df), self._matrix(n), df, works)
+        assert self._common is not None
+        if n == 2:
+            return orthants.by_quadrants(diagram, q, p, self._common, df, works)
+        return orthants.by_common_factor(diagram, quantile(q, p, df), self._common, df, works)
+
+    @cached_property
+    def _lower(self) -> Array:
+        return _cholesky(np.asarray(self._rho))
+
+    def _whiten(self, x: Array) -> tuple[Array, float]:
+        """Undo the correlations of x. Also return half the log determinant of their matrix."""
+        dim, rho = len(x), self._common
+        if rho is None:
+            white = solve_triangular(self._lower, x, lower=True, check_finite=False)
+            return white, np.log(np.diag(self._lower)).sum()
+        across, along = np.sqrt([1 - rho, float(1 + (dim - 1) * Fraction(rho))])
+        mean = x.mean(axis=0)
+        return (x - mean) / across + mean / along, (dim - 1) * np.log(across) + np.log(along)
 
     def _log_pdf(self, u: Array, log_u: Array) -> Array:
-        df, dim, x = self._df, len(u), self._quantile(u, 1 - u)
-        matrix = self._matrix(dim)
-        if df is None:  # a variable that is independent of the others drops out, on an edge too
-            x[(matrix != 0).sum(axis=1) == 1] = 0
-        lower = np.linalg.cholesky(matrix)
-        white, log_det = (
-            solve_triangular(lower, x, lower=True, check_finite=False),
-            np.log(np.diag(lower)).sum(),
-        )
+        df, dim, levels = self._df, len(u), quantile(u, 1 - u, self._df)
         if df is None:
+            # A variable that is independent of the others drops out, on an edge too.
+            alone = np.count_nonzero(np.atleast_2d(self._rho), axis=1) <= (np.ndim(self._rho) > 0)
+            x = np.where(alone[:, None], 0, levels.floats())
+            white, log_det = self._whiten(x)
             return ((x - white) * (x + white)).sum(axis=0) / 2 - log_det
-        constant = gammaln(dim / 2) - betaln(df / 2, dim / 2)
-        constant -= dim * (gammaln(0.5) - betaln(df / 2, 0.5)) + log_det
-        joint = np.logaddexp(0, 2 * np.log(np.hypot.reduce(white, axis=0)) - np.log(df))
-        single = np.logaddexp(0, 2 * np.log(np.abs(x)) - np.log(df)).sum(axis=0)
-        return constant - (df + dim) / 2 * joint + (df + 1) / 2 * single
+        unit = levels.log_size.max(axis=0).clip(0)
+        white, log_det = self._whiten(levels.floats(-unit))
+        radius = Levels.of(np.hypot.reduce(white, axis=0), unit)
+        joint = log_peak(df, dim) - log_det - (df + dim) / 2 * radius.log_growth(df)
+        return joint - log_density(levels, df).sum(axis=0)
 
     def _draw(self, size: int, dim: int, rng: np.random.Generator) -> Array:
         z, rho = rng.standard_normal((dim, size)), self._common

@@ -1,55 +1,175 @@
-"""Probabilities of normal and Student vectors: three routes, for three kinds of correlation.
+"""Probabilities of normal and Student vectors that adaptive quadrature can reach.
 
-``x`` holds the thresholds, of shape (n or 1, batch): component i fails iff X_i <= x_i.
-``df`` is None for the normal law.
+``x`` holds thresholds, of shape (n or 1, batch): component i fails iff X_i <= x_i. An orthant is
+the event that every X_i <= x_i. ``df`` is None for the normal law.
 """
 
-from functools import lru_cache
+from fractions import Fraction
+from itertools import product
 
 import numpy as np
-from scipy.special import expit, gammainccinv, gammaincinv, ndtr, ndtri
+from scipy.special import ndtr
 
 from kofnlib._checks import Array
 from kofnlib.copulas.base import conditional_mass
 from kofnlib.copulas.frailty import RTOL, log_gamma_law
+from kofnlib.copulas.univariate import Levels, cdf, log_density, quantile
 from kofnlib.engine import sweep
 from kofnlib.engine.diagram import Diagram
-from kofnlib.engine.quadrature import Measure, integrate_between
+from kofnlib.engine.quadrature import Integrand, Measure, integrate_between
 
 _HALF = np.array([3, 6.5, 10, 15, 22, 30, 38])
 _NORMAL = Measure(lambda z: np.exp(-z * z / 2), np.concatenate([-_HALF[::-1], [0], _HALF]))
 
 
-def bivariate_excess(x: Array, y: Array, rho: float, df: float | None) -> Array:
+def _log_unit(x: Levels, y: Levels) -> Array:
+    """Return ln of a unit in which both x and y are floats."""
+    return np.maximum(x.log_size, y.log_size).clip(0)
+
+
+def _excess(x: Levels, y: Levels, top: float, df: float | None) -> Array:
     """Return C(u, v) - max(u + v - 1, 0), as the integral of dC/d(rho) from -1 to rho.
 
-    That derivative is positive, so nothing cancels. The variable is s = artanh(rho).
+    That derivative is positive, so nothing cancels. The variable is s = artanh(rho), up to ``top``.
     """
-    log_plus, log_minus = 2 * np.log(np.abs(x + y) / 2), 2 * np.log(np.abs(x - y) / 2)
+    unit = _log_unit(x, y)
+    a, b = x.floats(-unit), y.floats(-unit)
+    plus, minus = np.where(np.isfinite(unit), [(a + b) ** 2 / 4, (a - b) ** 2 / 4], np.nan)
+    log_square = 2 * unit - (0 if df is None else np.log(df))
+    capped = np.minimum(log_square, 500)  # past the cap, ln(1 + form) is ln(form)
+    square, beyond = np.exp(capped), log_square - capped
 
     def integrand(s: Array, who: Array) -> Array:
-        log_form = np.logaddexp(log_plus[who] - 2 * s, log_minus[who]) + np.logaddexp(0, 2 * s)
-        fall = np.exp(log_form) if df is None else df * np.logaddexp(0, log_form - np.log(df))
-        return np.exp(-fall / 2) / (2 * np.pi * np.cosh(s))
+        odds = np.exp(2 * s)
+        form = (plus[who] / odds + minus[who]) * (1 + odds) * square[who]
+        fall = form if df is None else df * (np.log1p(form) + beyond[who])
+        return np.exp(s - fall / 2) / (np.pi * (1 + odds))
 
-    top = np.arctanh(rho)
-    peak = np.clip(np.nan_to_num((log_plus - log_minus) / 4), top - 45, top)
-    fixed = np.tile(top - np.array([45, 15, 5, 2, 0.5, 0]), (len(x), 1))
-    found = integrate_between(integrand, np.sort(np.column_stack([fixed, peak])), 1e-11)
-    return np.where(np.isfinite(x) & np.isfinite(y), found, 0.0)
+    peak = np.clip(np.nan_to_num(np.log(plus / minus) / 4), top - 45, top)
+    fixed = np.tile(top - np.array([45, 15, 5, 2, 0]), (len(x), 1))
+    edges = np.where(np.isfinite(unit)[:, None], np.sort(np.column_stack([fixed, peak])), 0)
+    return integrate_between(integrand, edges, 1e-10)
+
+
+def by_quadrants(
+    diagram: Diagram, q: Array, p: Array, rho: float, df: float | None, works: bool
+) -> Array:
+    """Add up the quadrants of a pair. Flipping a variable flips the sign of rho."""
+    chance = np.array([np.broadcast_to(x, (2, x.shape[1])) for x in (q, p)])
+    x, total = quantile(chance[0], chance[1], df), np.zeros(q.shape[1])
+    for a, b in product((0, 1), repeat=2):
+        if diagram.works(np.array([[a], [b]]))[0] == works:
+            least = np.minimum(chance[a, 0], chance[b, 1])
+            total += (least - np.minimum(chance[1 - a, 0], chance[1 - b, 1])).clip(0)
+            top = np.arctanh((-1) ** (a + b) * rho)
+            total += _excess(x[0].signed((-1) ** a), x[1].signed((-1) ** b), top, df)
+    return total
+
+
+def _bivariate(x: Levels, y: Levels, top: float, df: float | None) -> Array:
+    """Return P(X <= x, Y <= y), for a correlation of tanh(top)."""
+    lesser = np.minimum(cdf(x, df), cdf(y, df))
+    overlap = lesser - np.minimum(cdf(x.signed(-1), df), cdf(y.signed(-1), df))
+    return overlap.clip(0) + _excess(x, y, top, df)
+
+
+def given(x: Levels, t: Levels, rho: Array, df: float | None) -> Levels:
+    """Standardise the thresholds x, given that a variable with correlation rho to each equals t.
+
+    What remains is normal, or Student with df + 1 degrees of freedom and a spread that grows with t.
+    """
+    unit = _log_unit(x, t)
+    gap = (x.floats(-unit) - rho * t.floats(-unit)) / np.sqrt((1 - rho) * (1 + rho))
+    log_spread = 0.0 if df is None else (t.log_growth(df) - np.log1p(1 / df)) / 2
+    return Levels.of(gap, unit - log_spread)
+
+
+def _partial_top(matrix: Array) -> float:
+    """Return artanh of the correlation of variables 1 and 2 given variable 0, without cancelling."""
+    a, b, c = (Fraction(matrix[pair]) for pair in ((0, 1), (0, 2), (1, 2)))
+    covariance = c - a * b
+    determinant = (1 - a * a) * (1 - b * b) - covariance**2
+    return float(np.arcsinh(float(covariance) / np.sqrt(float(determinant))))
+
+
+def _arcsinh(x: Levels) -> Array:
+    return np.where(x.log_size > 20, x.sign * (x.log_size + np.log(2)), np.arcsinh(x.floats()))
+
+
+def _sinh(w: Array) -> Levels:
+    return Levels.of(-np.sign(w) * np.expm1(-2 * np.abs(w)) / 2, np.abs(w))
+
+
+def _turning_points(x: Levels, rho: Array) -> Array:
+    """Return arcsinh of the t at which two thresholds `given` t are 0, equal or opposite."""
+    unit, spread = _log_unit(x[0], x[1]), np.sqrt((1 - rho) * (1 + rho))
+    both = np.array([[1, 1], [1, -1]]) / spread
+    meet = Levels.of(both @ x.floats(-unit) / (both @ rho), unit)
+    vanish = Levels.of(x.sign / rho, x.log_size)
+    return np.concatenate([_arcsinh(x), _arcsinh(x.signed(-1)), _arcsinh(vanish), _arcsinh(meet)])
+
+
+def _trivariate(x: Levels, matrix: Array, df: float | None) -> float:
+    """Integrate the orthant of the last two variables over w = arcsinh(X_0)."""
+    rho, top, next_df = matrix[0, 1:], _partial_top(matrix), df and df + 1
+
+    def integrand(w: Array, _: Array) -> Array:
+        t = _sinh(w)
+        rest = given(x[1:, None], t, rho[:, None], df)
+        density = np.exp(log_density(t, df) + np.logaddexp(w, -w)) / 2
+        return density * _bivariate(rest[0], rest[1], top, next_df)
+
+    chance, end = cdf(x[:1], df), _arcsinh(x[:1])
+    tails = np.append(chance * np.array([1e-3, 1e-14, 1e-60]), [0, 0.5, 1e-3, 1e-14]).clip(1e-300)
+    marks = _arcsinh(quantile(tails, 1 - tails, df))
+    edges = np.concatenate([marks, -marks[-2:], end, _turning_points(x[1:], rho)])
+    edges = np.unique(edges[np.isfinite(edges)].clip(marks.min(), end))
+    return float(integrate_between(integrand, edges[None], 1e-9)[0])
+
+
+def small_orthant(x: Levels, matrix: Array, df: float | None) -> float:
+    """Return the probability of one orthant in at most three dimensions."""
+    if len(x) < 2:
+        return float(cdf(x, df).prod())
+    if len(x) == 2:
+        return float(_bivariate(x[:1], x[1:], np.arctanh(matrix[0, 1]), df)[0])
+    order = np.argsort(_arcsinh(x))  # the rarest first
+    return _trivariate(x[order], matrix[np.ix_(order, order)], df)
+
+
+def _mean_over_scale(given_scale: Integrand, x: Levels, df: float, rtol: float) -> Array:
+    """Average a function of y = ln(S^2), where S is the scale that divides a Student vector.
+
+    Thresholds of one sign make it monotone. Others may give it a bump wherever S |x_i| is near 1.
+    """
+    law, found = log_gamma_law(df / 2), np.empty(x.sign.shape[1])
+    signs = np.where(np.isfinite(x.log_size), x.sign, 0)
+    mixed = (signs.min(axis=0) < 0) & (signs.max(axis=0) > 0)
+    if len(plain := np.flatnonzero(~mixed)):
+        found[plain] = law.mean(lambda y, who: given_scale(y, plain[who]), len(plain), rtol)
+    if len(bumpy := np.flatnonzero(mixed)):
+        marks = np.clip(-8 * np.round(x.log_size[:, bumpy].T / 4), law.edges[0], 0)
+        edges = np.sort(np.column_stack([np.tile(law.edges, (len(bumpy), 1)), marks]))
+        found[bumpy] = integrate_between(
+            lambda y, who: law.density(y) * given_scale(y, bumpy[who]), edges, rtol
+        )
+        found[bumpy] /= law.masses.sum()
+    return found
 
 
 def by_common_factor(
-    diagram: Diagram, x: Array, rho: float, df: float | None, works: bool
+    diagram: Diagram, x: Levels, rho: float, df: float | None, works: bool
 ) -> Array:
     """Integrate the sweep over X_i = (sqrt(rho) Z + sqrt(1 - rho) Z_i) / S, for rho >= 0."""
-    x, load = x / np.sqrt(1 - rho), np.sqrt(rho / (1 - rho))
+    load, log_spread = np.sqrt(rho / (1 - rho)), np.log1p(-rho) / 2
     rtol = RTOL if df is None else 3e-8
 
-    def given_scale(scale: Array, item: Array) -> Array:
+    def given_scale(y: Array, item: Array) -> Array:
         def given_factor(z: Array, who: Array) -> Array:
             def weights(part: slice) -> Array:
-                level = x[:, item[who[part]]] * scale[who[part]] - load * z[part]
+                own, index = np.unique(who[part], return_inverse=True)
+                scaled = x[:, item[own]].floats(y[own] / 2 - log_spread)
+                level = scaled[:, index] - load * z[part]
                 small = ndtr(-np.abs(level))
                 large, rare = 1 - small, level < 0
                 return sweep.stack(np.where(rare, small, large), np.where(rare, large, small))
@@ -60,61 +180,7 @@ def by_common_factor(
             return given_factor(np.zeros(len(item)), np.arange(len(item)))
         return _NORMAL.mean(given_factor, len(item), rtol)
 
-    count = x.shape[1]
     if df is None:
-        return given_scale(np.ones(count), np.arange(count))
-    law = log_gamma_law(df / 2)  # of ln(S^2)
-    return law.mean(lambda y, item: given_scale(np.exp(np.maximum(y / 2, -740)), item), count, rtol)
-
-
-@lru_cache(maxsize=8)
-def _points(dim: int, df: float | None) -> tuple[Array, Array, Array]:
-    """Return points of the cube, scales S and weights: a product rule, or Sobol' points."""
-    total = dim + (df is not None)
-    if total <= 3:
-        t = np.linspace(-2.9, 2.9, 161 if total < 3 else 49)
-        line = expit(np.pi * np.sinh(t))
-        weight = np.cosh(t) * line * line[::-1]
-        index = np.indices((len(t),) * total).reshape(total, -1)
-        points, weights = line[index], weight[index].prod(axis=0)
-    else:
-        from scipy.stats import qmc
-
-        points = qmc.Sobol(total, rng=0).random_base2(17).T + 2.0**-31
-        weights = np.ones(points.shape[1])
-    scale = np.ones(len(weights))
-    if df is not None:
-        u, points = points[0], points[1:]
-        square = np.where(u < 0.5, gammaincinv(df / 2, u), gammainccinv(df / 2, 1 - u))
-        scale = np.sqrt(2 * square / df + 1e-300)
-    return points, scale, weights / weights.sum()
-
-
-def by_conditioning(
-    diagram: Diagram, x: Array, matrix: Array, df: float | None, works: bool
-) -> Array:
-    """Follow each route through the diagram, conditioning each variable on those before it."""
-    reduced, lower = diagram.reduced, np.linalg.cholesky(matrix)
-    layers = list(reduced.layers())
-    points, scale, weights = _points(diagram.n - 1, df)
-    share = [(reduced.accept == works).astype(float)]  # 0 or 1 at a node that is decided
-    for down, up in reversed(layers):
-        share.insert(0, (share[0][down] + share[0][up]) / 2)
-
-    def follow(i: int, node: int, limits: Array, drawn: list[Array], weight: Array) -> float:
-        if share[i][node] in (0, 1):
-            return float(share[i][node] * weight.sum())
-        shift = sum(factor * z for factor, z in zip(lower[i], drawn, strict=False))
-        level, total = (limits[i] * scale - shift) / lower[i, i], 0.0
-        down, up = layers[i][:, node]
-        for child, sign, bound in (
-            [(down, 1, np.inf)] if down == up else [(down, 1, level), (up, -1, -level)]
-        ):
-            if share[i + 1][child] > 0:
-                chance, decided = ndtr(bound), share[i + 1][child] == 1
-                z = 0.0 if decided else sign * ndtri(np.maximum(points[i] * chance, 1e-300))
-                total += follow(i + 1, child, limits, [*drawn, np.asarray(z)], weight * chance)
-        return total
-
-    columns = np.broadcast_to(x, (diagram.n, x.shape[1])).T
-    return np.array([follow(0, 0, limits, [], weights) for limits in columns])
+        count = x.sign.shape[1]
+        return given_scale(np.zeros(count), np.arange(count))
+    return _mean_over_scale(given_scale, x, df, rtol)
