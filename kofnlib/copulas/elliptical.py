@@ -122,17 +122,22 @@ class _Elliptical(Copula):
             return matrices.RTOL
         return 1e-8 if self._df is None else 1e-7
 
-    def _check_batch(self, diagram: Diagram, count: int) -> None:
+    def _small_matrix(self, dim: int) -> Array:
+        what = "n under unequal or negative correlations"
+        within_limit(what, dim, MAX_N_WITHOUT_FACTOR, USE_SIMULATE)
+        return self._matrix(dim)
+
+    def _operations(self, diagram: Diagram, rows: int) -> float:
         if self._needs_matrix(diagram.n):
-            what = "n under unequal or negative correlations"
-            within_limit(what, diagram.n, MAX_N_WITHOUT_FACTOR, USE_SIMULATE)
-            matrices.check_batch(diagram, count)
+            self._small_matrix(diagram.n)
+            return matrices.operations(diagram)
+        scales = 1 if self._df is None or self._common == 0 or diagram.n == 2 else 100
+        return scales * super()._operations(diagram, rows)
 
     def _mass(self, diagram: Diagram, q: Array, p: Array, works: bool) -> Array:
         n, df = diagram.n, None if self._df is None or self._df > NORMAL_DF else self._df
         if self._needs_matrix(n):
-            self._check_batch(diagram, q.shape[1])
-            return matrices.mass(diagram, quantile(q, p, df), self._matrix(n), df, works)
+            return matrices.mass(diagram, quantile(q, p, df), self._small_matrix(n), df, works)
         assert self._common is not None
         if n == 2:
             return orthants.by_quadrants(diagram, q, p, self._common, df, works)

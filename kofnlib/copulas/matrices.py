@@ -12,7 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from kofnlib._checks import Array, within_limit
+from kofnlib._checks import Array
 from kofnlib._progress import steps
 from kofnlib.copulas import sobol
 from kofnlib.copulas.orthants import small_orthant
@@ -21,7 +21,6 @@ from kofnlib.copulas.univariate import Levels, cdf
 from kofnlib.engine.diagram import Diagram
 
 MAX_N_BY_QUADRATURE = 3
-MAX_ORTHANTS = 3_000_000
 #: Above that n, an answer is to be within both of these errors, the relative and the absolute.
 RTOL, ATOL = 1e-3, 1e-4
 _WHAT = "a probability under a correlation matrix"
@@ -54,12 +53,10 @@ def _orthants(event: Array) -> Array:
     return _cut_once(event.tobytes(), event.ndim)
 
 
-def check_batch(diagram: Diagram, count: int) -> None:
-    """Refuse a batch that would take hours."""
+def operations(diagram: Diagram) -> float:
+    """Estimate the work of one probability."""
     event = _working(diagram)
-    each = min(len(_orthants(event)), len(_orthants(~event)))
-    what = "the number of orthants to integrate under unequal or negative correlations"
-    within_limit(what, count * each, MAX_ORTHANTS, "pass fewer values at a time")
+    return 1e6 * min(len(_orthants(event)), len(_orthants(~event))) + 1e5
 
 
 def _tolerance(value: float) -> float:
