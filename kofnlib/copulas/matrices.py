@@ -83,8 +83,8 @@ def _by_sampling(event: Array, x: Levels, matrix: Array, df: float | None) -> tu
             break
     while found.error > _tolerance(found.terms.sum() / 2) and found.refine():
         pass
-    value, rounding = found.terms.sum(), found.terms @ [part.rounding for part in parts]
-    return 1 - value if opposite else value, found.error + rounding
+    value, doubt = found.terms.sum(), found.terms @ [part.doubt for part in parts]
+    return 1 - value if opposite else value, found.error + doubt
 
 
 def _probability(event: Array, x: Levels, matrix: Array, df: float | None) -> tuple[float, float]:
