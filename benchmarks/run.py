@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 from math import comb
 from typing import Any
 
@@ -110,6 +111,21 @@ def against_peers() -> Iterator[Race]:
     )
 
 
+def identical(k: int, n: int, p: float, circular: bool) -> Any:
+    return kn.consecutive(k, n, kind="F", circular=circular).reliability(p)
+
+
+def circles() -> Iterator[Race]:
+    for work, sizes, goal in (
+        ("k = 500, n = 10^4", (500, 10**4, 0.01), 1 / 10),
+        ("k = 50, n = 10^9", (50, 10**9, 0.5), None),
+    ):
+        circle, straight = (partial(identical, *sizes, circular) for circular in (True, False))
+        yield Race(
+            f"a circle of identical components, {work}", circle, "the line", straight, goal, False
+        )
+
+
 def against_itself() -> Iterator[Race]:
     q = RNG.uniform(0.005, 0.015, 10**6)
     yield Race(
@@ -155,7 +171,7 @@ def main() -> int:
     print("| work | our time | our peak memory | compared with | their time / ours | goal |")
     print("|---|--:|--:|---|--:|---|")
     disagree = []
-    for race in (race for races in (against_peers(), against_itself()) for race in races):
+    for race in chain(against_peers(), circles(), against_itself()):
         tracemalloc.start()
         answer = np.array(race.ours(), dtype=float)
         peak = tracemalloc.get_traced_memory()[1] / 1e6

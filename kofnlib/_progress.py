@@ -51,13 +51,14 @@ def _watched() -> bool:
 def _draw(task: _Task, share: float, seconds: float) -> None:
     from tqdm import tqdm
 
-    if task.total is None:
+    if share < 0.005:
         text = f"{task.what}: working, {seconds:.0f} s so far"
     else:
-        left = f", about {seconds / share - seconds:,.0f} s to go" if share else ""
+        left = f", about {seconds / share - seconds:,.0f} s to go" if task.even else ""
         text = f"{task.what}: {share:.0%} in {seconds:.0f} s{left}"
     if task.bar is None:
-        task.bar = tqdm(desc=text, bar_format="{desc}", leave=False)
+        # With no size given, tqdm writes nothing to a terminal that does not report its own.
+        task.bar = tqdm(desc=text, bar_format="{desc}", leave=False, ncols=79, nrows=20)
     else:
         task.bar.set_description_str(text)
 

@@ -11,6 +11,7 @@ from oracle import close
 from scipy import stats
 
 import kofnlib as kn
+from kofnlib.engine import pivot
 
 
 def risk_given(phi, p, i, state):
@@ -90,3 +91,18 @@ def test_best_arrangement_tells_very_reliable_designs_apart():
     assert (
         kn.best_arrangement(kn.consecutive(2, 3, kind="F"), q=[1e-20, 1e-12, 1e-11]).order[1] == 1
     )
+
+
+@pytest.mark.parametrize("kept", [16, 2000])
+def test_worths_that_are_not_kept_are_made_again(kept, monkeypatch):
+    monkeypatch.setattr(pivot, "_KEPT", kept)
+    system = kn.series(kn.consecutive(2, 300, kind="F"), kn.window(2, 3, 20, kind="G"))
+    p = np.random.default_rng(0).uniform(0.8, 1, system.n)
+    alone = np.eye(system.n, dtype=bool)
+    expected = system.reliability(np.where(alone, 1, p)) - system.reliability(np.where(alone, 0, p))
+    assert system.importance(p) == pytest.approx(expected, rel=1e-9, abs=1e-14)
+
+
+def test_a_batch_is_done_in_parts():
+    system, p = kn.series(5000), np.linspace(0.999, 1, 500)
+    assert np.allclose(system.importance(p[:, None]), p[:, None] ** 4999, rtol=1e-9, atol=0)

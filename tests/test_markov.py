@@ -83,3 +83,42 @@ def test_bad_input():
         kn.Markov.from_history(weighted, 40)
     with pytest.raises(ValueError, match="after_failures"):
         kn.Markov.from_run([])
+
+
+@given(oracle.cases(), st.lists(oracle.fractions, min_size=3, max_size=3))
+def test_failure_probabilities_give_the_same_chain(case, values):
+    system, rest = case[0], [1 - x for x in values]
+    for build in (
+        lambda x, **form: kn.Markov(*x, **form),
+        kn.Markov.from_run,
+        lambda x, **form: kn.Markov.from_history(lambda past: x[sum(past)], 2, **form),
+    ):
+        assert system.reliability(build(rest, failure=True)) == system.reliability(build(values))
+
+
+@pytest.mark.parametrize("tiny", [1e-12, 1e-20, 1e-90])
+def test_tiny_failure_probabilities_keep_their_digits(tiny):
+    first, after = Fr(3 * tiny), {1: Fr(tiny), 0: Fr(1e-3)}
+    exact = 1 - by_enumeration(
+        oracle.consecutive(2, "F", r=2), 7, lambda x: 1 - (after[x[-1]] if x else first)
+    )
+    chain = kn.Markov(3 * tiny, after_working=tiny, after_failed=1e-3, failure=True)
+    assert kn.consecutive(2, 7, kind="F", r=2).unreliability(chain) == close(float(exact))
+    assert eval(repr(chain), vars(kn))._failure
+
+
+def test_failure_is_a_flag():
+    with pytest.raises(TypeError, match="failure must be True or False, got 'yes'"):
+        kn.Markov(0.1, 0.1, 0.1, failure="yes")
+
+
+def test_a_batch_that_only_broadcasting_makes_large():
+    rng, system = np.random.default_rng(0), kn.consecutive(2, 40, kind="F")
+    first, working, failed = rng.random((30, 1)), rng.random((200, 39)), rng.random(40)
+    found = system.reliability(kn.Markov(first, working, failed))
+    assert found.shape == (30, 200)
+    for i, j in [(0, 0), (7, 199), (29, 101)]:
+        alive = np.array([1 - first[i, 0], first[i, 0]])  # the last one has failed, or works
+        for a, b in zip(failed[1:], working[j], strict=True):
+            alive = np.array([alive[1] * (1 - b), alive @ [a, b]])
+        assert found[i, j] == close(alive.sum())

@@ -51,6 +51,7 @@ def _add_style(app: Any) -> None:
 
 
 def setup(app: Any) -> dict[str, bool]:
+    os.environ["TQDM_DISABLE"] = "1"  # no progress line in a page, however slow the machine
     app.connect("config-inited", _configure, priority=900)  # after those that turn numfig on
     app.connect("builder-inited", _add_style)
     app.connect("source-read", _fill)

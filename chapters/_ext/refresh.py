@@ -1,5 +1,6 @@
 """Run the given notebooks, or all, and store their outputs. One that fails is left as it was."""
 
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ def refresh(path: Path) -> None:
 
 
 if __name__ == "__main__":
+    os.environ["TQDM_DISABLE"] = "1"  # a progress line is no output to store
     chosen = [Path(name) for name in sys.argv[1:]]
     for file in chosen or sorted(Path(__file__).parents[1].glob("*/*.ipynb")):
         refresh(file)

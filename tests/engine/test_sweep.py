@@ -4,6 +4,8 @@ import mpmath as mp
 import numpy as np
 import oracle
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from oracle import close
 from scipy import stats
 
@@ -45,3 +47,75 @@ def test_k_out_of_n_against_scipy(k):
     assert system.reliability(p) == close(stats.poisson_binom.sf(k - 1, p))
     assert system.unreliability([p, p]) == close([stats.poisson_binom.cdf(k - 1, p)] * 2)
     assert system.reliability(k / 2000) == close(stats.binom.sf(k - 1, 1000, k / 2000))
+
+
+def test_a_long_batch_goes_node_by_node():
+    p = np.random.default_rng(0).random((1500, 9))
+    for system, phi in oracle.every_system(9):
+        if system._diagram.width <= 8:
+            assert system.reliability(p)[-2:] == close(oracle.reliability(phi, p[-2:].T)), system
+
+
+def ring_reliability(k, n, q):
+    """Split on the run across the join: R = sum of (s + 1) q^s p^2 R_line(n - s - 2)."""
+    q = mp.mpf(q)
+    line = [mp.mpf(1)] * k + [1 - q**k]
+    for _ in range(n - k):
+        line.append(line[-1] - (1 - q) * q**k * line[-k - 1])
+    return mp.fsum((s + 1) * q**s * (1 - q) ** 2 * line[n - s - 2] for s in range(k))
+
+
+def test_a_wide_circle():
+    system = kn.consecutive(500, 10**4, kind="F", circular=True)
+    assert system.reliability(0.01) == close(0.506724427032)
+    with mp.workdps(60):
+        exact = ring_reliability(500, 10**4, 0.875)
+        assert system.unreliability(q=np.full(10**4, 0.875)) == close(float(1 - exact))
+        assert system.dual().reliability(0.875) == close(float(1 - exact))
+
+
+def test_a_wide_circle_of_a_billion():
+    # R is the sum of the n-th powers of the line's eigenvalues, and only the largest is left.
+    with mp.workdps(60):
+        largest = mp.findroot(lambda x: x**50 * (1 - x) - mp.mpf(2) ** -51, 1)
+        expected = float(1 - largest**10**9)
+    system = kn.consecutive(50, 10**9, kind="F", circular=True)
+    assert system.unreliability(0.5) == close(expected)
+    assert kn.series(system, kn.series(1)).reliability(0.5) == close((1 - expected) / 2)
+
+
+@given(st.integers(2, 5), st.integers(1, 3), st.integers(1, 12), oracle.fractions)
+def test_a_circle_and_its_twin_agree(k, r, spare, p):
+    ring = kn.consecutive(k, r * k + spare, kind="F", r=r, circular=True)
+    for system in (ring, ring.dual(), kn.parallel(ring, kn.series(2), ring.dual())):
+        assert system.reliability(p) == system.reliability([p] * system.n)
+
+
+@pytest.mark.parametrize(
+    ("k", "n", "q"),
+    [
+        (17, 40, 1e-15),
+        (30, 60, 1 - 1e-7),
+        (17, 10**9, 1e-20),
+        (900, 10**9, 2e-6),
+        (10**4, 10**5, 0.08),
+    ],
+)
+def test_a_count_of_identical_components_in_both_tails(k, n, q):
+    with mp.workdps(330):
+        term, works = (1 - mp.mpf(q)) ** n, 0
+        for j in range(k):
+            works, term = works + term, term * (n - j) / (j + 1) * q / (1 - mp.mpf(q))
+        expected = close([float(works), float(1 - works)])
+    for system in (kn.k_out_of_n(k, n, kind="F"), kn.k_out_of_n(n - k + 1, n, kind="G")):
+        assert [system.reliability(q=q), system.unreliability(q=q)] == expected
+        assert [system.dual().unreliability(q), system.dual().reliability(q)] == expected
+
+
+def test_a_large_count_under_a_copula():
+    # Clayton(1): given an exponential V, each fails with probability x = exp(-9 V), and the
+    # system works iff x is below a beta variable B. So R = E[B^(1/9)].
+    k, n, power = 10**4, 10**5, mp.mpf(1) / 9
+    expected = float(mp.beta(k + power, n - k + 1) / mp.beta(k, n - k + 1))
+    found = kn.k_out_of_n(k, n, kind="F").reliability(0.9, copula=kn.Clayton(1))
+    assert found == close(expected, 1e-8)
