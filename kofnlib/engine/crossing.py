@@ -31,18 +31,28 @@ def step_by_step(segment: Segment, weights: Array, worth: Array) -> Array:
     return worth
 
 
+def _moving(segment: Segment) -> list[tuple[int, int, int]]:
+    """List the nodes that can be left, each with where a failure and a success lead."""
+    rows = enumerate(segment.moves.T.tolist())
+    return [(node, down, up) for node, (down, up) in rows if not node == down == up]
+
+
 def _node_by_node(segment: Segment, weights: Array, worth: Array) -> Array:
-    """Do the same for a long batch, with each product made once and none for a spare node."""
-    pairs = segment.moves.T.tolist()
-    downs, ups = ({pair[x] for pair in pairs if pair[0] != pair[1]} for x in (0, 1))
-    nodes, failed, working = list(worth[:, 0]), {}, {}
+    """Do the same for a long batch: in place, each product once, and none for a final node."""
+    worth = worth[: segment.width, 0].copy()
+    failed, working = np.empty_like(worth), np.empty_like(worth)
+    moving = _moving(segment)
+    downs = [(worth[node], failed[node]) for node in {down for _, down, _ in moving}]
+    ups = [(worth[node], working[node]) for node in {up for _, _, up in moving}]
+    sums = [(failed[down], working[up], worth[node]) for node, down, up in moving]
     for q, p in zip(weights[::-1, 0, 0], weights[::-1, 1, 0], strict=True):
-        for node in downs:
-            failed[node] = q * nodes[node]
-        for node in ups:
-            working[node] = p * nodes[node]
-        nodes = [nodes[up] if down == up else failed[down] + working[up] for down, up in pairs]
-    return np.array(nodes)[:, None]
+        for after, product in downs:
+            np.multiply(q, after, product)
+        for after, product in ups:
+            np.multiply(p, after, product)
+        for one, other, total in sums:
+            np.add(one, other, total)
+    return worth[:, None]
 
 
 def cut_in_blocks(weights: Array, blocks: int) -> Array:
@@ -142,8 +152,8 @@ def costs(segment: Segment, identical: bool, batch: int) -> dict[str, float]:
     n, width = segment.repeat, segment.width
     found = {"steps": n * (STEP + 3.0 * width * batch)}
     if n >= 8 and width <= 32 and batch >= 256 and segment.context is None:
-        deciding = segment.moves[:, segment.moves[0] != segment.moves[1]].tolist()
-        calls = len(deciding[0]) + len(set(deciding[0])) + len(set(deciding[1]))
+        moving = _moving(segment)
+        calls = len(moving) + len({row[1] for row in moving}) + len({row[2] for row in moving})
         found["nodes"] = n * calls * (STEP / 3 + batch / 2) + 10 * STEP
     if n >= 32 and width <= MAX_MATRIX:
         product = batch * (width**3 / 20 + 4 * width**2 + 100)

@@ -25,10 +25,10 @@ def stack(q: Array, p: Array) -> Array:
 
 def complete(given: Array, state: int) -> Array:
     """Return weights from those of one ``state``, of shape (n or 1, contexts, batch)."""
-    weights = np.empty((len(given), 2, *given.shape[1:]), dtype=given.dtype)
-    weights[:, state] = given
-    np.subtract(1, weights[:, state], out=weights[:, 1 - state])
-    return weights
+    sides = np.empty((2, *given.shape), dtype=given.dtype)
+    sides[state] = given
+    np.subtract(1, sides[state], out=sides[1 - state])
+    return sides.swapaxes(0, 1)
 
 
 @dataclass(frozen=True)
