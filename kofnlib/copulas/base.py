@@ -33,9 +33,9 @@ class Copula(ABC):
     """The joint law of variables that are each uniform on [0, 1].
 
     ``cdf`` and ``pdf`` are right to a relative 1e-6 for arguments from 1e-12 to 1 - 1e-12.
-    The reliability of a system under a copula is right to a relative 1e-8 (Student: 1e-7).
-    The exception to both is an elliptical copula in three or more dimensions whose
-    correlations are unequal or negative: see `Gaussian`.
+    The reliability and the unreliability of a system under a copula are right to a relative 1e-8
+    (Student: 1e-7). An elliptical copula in four or more dimensions whose correlations are
+    unequal or negative gives these and ``cdf`` to a relative 1e-3: see `Gaussian`.
     """
 
     @abstractmethod
@@ -67,6 +67,13 @@ class Copula(ABC):
     def _operations(self, diagram: Diagram, rows: int) -> float:
         """Estimate the work of one probability: by default, an integral of some 300 sweeps."""
         return sweep.operations(diagram, rows, 300) + 300 * 40 * rows
+
+    def _slope(self, diagram: Diagram, q: Array, p: Array, rate: Array) -> Array | None:
+        """Return the sum of rate_i dQ/dq_i and its error, or None to leave it to differences.
+
+        A component whose q is 0 or 1 must have a rate of 0.
+        """
+        return None
 
     def _flip(self) -> "Copula":
         return Survival(self)

@@ -113,6 +113,11 @@ class _Elliptical(Copula):
                 f"a common rho must exceed {-1 / (dim - 1):.6g} in dimension {dim}, got {self._rho}"
             )
 
+    @property
+    def _felt_df(self) -> float | None:
+        """The degrees of freedom, or None if the probabilities are those of a normal law."""
+        return None if self._df is None or self._df > NORMAL_DF else self._df
+
     def _needs_matrix(self, dim: int) -> bool:
         """Whether there is neither a lone pair nor a common factor."""
         return dim > 2 and (self._common is None or self._common < 0)
@@ -135,13 +140,19 @@ class _Elliptical(Copula):
         return scales * super()._operations(diagram, rows)
 
     def _mass(self, diagram: Diagram, q: Array, p: Array, works: bool) -> Array:
-        n, df = diagram.n, None if self._df is None or self._df > NORMAL_DF else self._df
+        n, df = diagram.n, self._felt_df
         if self._needs_matrix(n):
             return matrices.mass(diagram, quantile(q, p, df), self._small_matrix(n), df, works)
         assert self._common is not None
         if n == 2:
             return orthants.by_quadrants(diagram, q, p, self._common, df, works)
         return orthants.by_common_factor(diagram, quantile(q, p, df), self._common, df, works)
+
+    def _slope(self, diagram: Diagram, q: Array, p: Array, rate: Array) -> Array | None:
+        if not self._needs_matrix(diagram.n):
+            return None
+        df, matrix = self._felt_df, self._small_matrix(diagram.n)
+        return matrices.slope(diagram, quantile(q, p, df), rate, matrix, df)
 
     @cached_property
     def _lower(self) -> Array:
@@ -213,9 +224,12 @@ class Gaussian(_Elliptical):
     Notes
     -----
     From three dimensions on, a common factor is used only for one correlation >= 0. Otherwise
-    ``cdf`` and a system's reliability use a fixed cubature rule, in at most 10 dimensions, and
-    their error is absolute: below 1e-8 in three dimensions and 1e-4 above, for a matrix whose
-    eigenvalues are at least 0.1. The density is not affected.
+    ``cdf`` and a system's reliability are sums of orthant probabilities, in at most 10 dimensions.
+    Three dimensions keep the usual accuracy of a `Copula`, and an absolute 1e-8. Above, the sum is
+    sampled at fixed points until its estimated error is below both a relative 1e-3 and an absolute
+    1e-4, however small it is, down to 1e-280. If that fails, as it can with a nearly singular
+    matrix, a ``RuntimeWarning`` gives the estimate. A sampled result is the same at every call,
+    but may jump by its error as the arguments move. The density is not affected.
 
     Examples
     --------
@@ -237,8 +251,7 @@ class Student(_Elliptical):
     rho : float or array_like
         As for `Gaussian`, whose note on accuracy applies here too.
     df : float
-        The degrees of freedom :math:`\nu`, at least 0.1. Below 1, quantiles overflow for
-        probabilities under :math:`10^{-300 \nu}`, and accuracy ends there.
+        The degrees of freedom :math:`\nu`, at least 0.1.
 
     Examples
     --------

@@ -15,7 +15,7 @@ import numpy as np
 from kofnlib._checks import Array
 from kofnlib._progress import steps
 from kofnlib.copulas import sobol
-from kofnlib.copulas.orthants import small_orthant
+from kofnlib.copulas.orthants import given, small_orthant
 from kofnlib.copulas.tilting import tilt
 from kofnlib.copulas.univariate import Levels, cdf
 from kofnlib.engine.diagram import Diagram
@@ -111,13 +111,43 @@ def _warn_if_rough(values: Array, errors: Array) -> None:
         )
 
 
+def _as_read(diagram: Diagram, x: Levels, matrix: Array) -> tuple[Levels, Array]:
+    """Give ``x`` a row for each layer, and put the matrix in the same order."""
+    order = diagram.as_read(np.arange(diagram.n))
+    return x[order if len(x) > 1 else 0 * order], matrix[np.ix_(order, order)]
+
+
 def mass(diagram: Diagram, x: Levels, matrix: Array, df: float | None, works: bool) -> Array:
     """Return the mass of a terminal, for each column of the thresholds ``x``."""
-    order = diagram.as_read(np.arange(diagram.n))
-    event, matrix = _working(diagram) == works, matrix[np.ix_(order, order)]
-    x = x[order if len(x) > 1 else 0 * order]
+    event, (x, matrix) = _working(diagram) == works, _as_read(diagram, x, matrix)
     found = np.empty((2, x.sign.shape[1]))
     for column in steps(range(found.shape[1]), _WHAT):
         found[:, column] = _probability(event, x[:, column], matrix, df)
     _warn_if_rough(*found)
     return found[0]
+
+
+def _critical(
+    working: Array, i: int, x: Levels, matrix: Array, df: float | None
+) -> tuple[float, float]:
+    """Return dQ/dq_i and its error: the chance that i decides the system, given X_i = x_i."""
+    others = np.arange(len(x)) != i
+    rho = matrix[i, others]
+    covariance = matrix[np.ix_(others, others)] - np.outer(rho, rho)
+    spread = np.sqrt(np.diag(covariance))
+    decides = working.take(0, axis=i) != working.take(1, axis=i)
+    rest = given(x[others], x[i], rho, df)
+    return _probability(decides, rest, covariance / np.outer(spread, spread), df and df + 1)
+
+
+def slope(diagram: Diagram, x: Levels, rate: Array, matrix: Array, df: float | None) -> Array:
+    """Return the sum of rate_i dQ/dq_i, and its error, for each column.
+
+    A sampled Q has small jumps where its rule changes, which would spoil a finite difference.
+    """
+    working, (x, matrix) = _working(diagram), _as_read(diagram, x, matrix)
+    rate, found = np.broadcast_to(diagram.as_read(rate), x.sign.shape), np.zeros((2, rate.shape[1]))
+    for i, column in steps(np.argwhere(rate.T > 0)[:, ::-1], "the density"):
+        share = _critical(working, i, x[:, column], matrix, df)
+        found[:, column] += rate[i, column] * np.array(share)
+    return found

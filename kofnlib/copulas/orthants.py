@@ -81,7 +81,8 @@ def given(x: Levels, t: Levels, rho: Array, df: float | None) -> Levels:
     unit = _log_unit(x, t)
     gap = (x.floats(-unit) - rho * t.floats(-unit)) / np.sqrt((1 - rho) * (1 + rho))
     log_spread = 0.0 if df is None else (t.log_growth(df) - np.log1p(1 / df)) / 2
-    return Levels.of(gap, unit - log_spread)
+    found, sure = Levels.of(gap, unit - log_spread), x.log_size == np.inf
+    return Levels(np.where(sure, x.sign, found.sign), np.where(sure, np.inf, found.log_size))
 
 
 def _partial_top(matrix: Array) -> float:
