@@ -85,6 +85,10 @@ class Copula(ABC):
     def _default_dimension(self) -> int:
         return 2
 
+    def _accuracy(self, dim: int) -> float:
+        """Return the relative accuracy of `_mass`, for a system of ``dim`` components."""
+        return 1e-8
+
     def _sample(self, size: int, dim: int, rng: np.random.Generator) -> Array:
         with np.errstate(all="ignore"):
             return np.clip(self._draw(size, dim, rng).T, 0, 1 - 2.0**-53)
@@ -253,6 +257,9 @@ class Survival(Copula):
 
     def _operations(self, diagram: Diagram, rows: int) -> float:
         return self.original._operations(diagram, rows)
+
+    def _accuracy(self, dim: int) -> float:
+        return self.original._accuracy(dim)
 
     def _log_pdf(self, u: Array, log_u: Array) -> Array:
         return self.original._log_pdf(1 - u, np.log1p(-u))

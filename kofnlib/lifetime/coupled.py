@@ -60,8 +60,7 @@ class Coupled:
         """Return the slope and its error. Other steps are tried where noise or a kink spoils one."""
         speed = np.where(rate > 0, rate / np.minimum(q, p), 0).max(axis=0)
         found, start = np.array([0 * speed, np.where(speed > 0, np.inf, 0)]), self.mass(q, p)
-        fine = self.tolerance <= 1e-6
-        for step in (1e-4, -1e-4, 3e-3, 1e-6, -1e-6, 1e-8) if fine else (0.02, -0.06, 0.003):
+        for step in (1e-4, -1e-4, 3e-3, 1e-6, -1e-6, 1e-8):
             if not (at := np.flatnonzero(found[1] > self.tolerance * found[0] / 3)).size:
                 break
             shift = step * (rate[:, at] / speed[at])
@@ -90,6 +89,8 @@ class Coupled:
         room = np.minimum(q, p)
         apart = np.array([0 * rate[0], np.where(room > 1e-300, 0, rate).sum(axis=0)])
         rate = np.where(room > 1e-300, rate, 0)
+        if (found := self.copula._slope(self.diagram, q, p, rate)) is not None:
+            return apart + found
         found = apart + self._along(q, p, rate)
         for _ in steps(range(len(q) if len(q) > 1 else 0), "the density", even=False):
             at = np.flatnonzero((found[1] > self.tolerance * found[0]) & rate.any(axis=0))
