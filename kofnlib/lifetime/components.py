@@ -218,10 +218,17 @@ class Components:
         found = np.array([function(c) for c in steps(self.distinct, "the components", even=False)])
         return found[self.index] if found.ndim < 3 else found.swapaxes(0, 1)[:, self.index]
 
+    @property
+    def given(self) -> list[Any]:
+        """The distribution of each row."""
+        return [self._given[place] for place in self.index]
+
     def quantiles(self, u: Array) -> Array:
         """Return the lifetimes that the uniform numbers ``u`` (n, batch) stand for."""
         times = np.empty_like(u)
         for place, d in steps(enumerate(self._given), "the components", len(self._given), False):
             rows = self.index == place if len(self.index) > 1 else slice(None)
             times[rows] = Law(d).ask("ppf", u[rows].ravel()).reshape(-1, u.shape[1])
+        if np.isnan(times).any():
+            raise ValueError("SciPy cannot compute the quantiles of a component; use ppf instead")
         return times

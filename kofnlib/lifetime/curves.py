@@ -5,6 +5,7 @@ No copula lets a system's probability move by more than its components' do, so s
 """
 
 import warnings
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -117,30 +118,49 @@ class Curves:
     def _log_bound(self, logs: Array, works: bool) -> Array:
         """Return ln of a bound on the tail: each path or cut has a member that rare."""
         most = np.logaddexp(logs[:2], logs[2])
-        return np.minimum(self._together(most, works) + np.log(float(self.diagram.n)), 0)
+        long = len(logs[0]) > 2000  # then the best path takes longer than it saves
+        rarest = most[int(works)].max(axis=0) if long else self._together(most, works)
+        return np.minimum(rarest + np.log(float(self.diagram.n)), 0)
 
     def log_bound(self, t: Times, works: bool) -> Array:
         """Return ln of a bound on R (if it ``works``) or Q that takes no sweep under the copula."""
-        parts = steps(chunks(len(t.origin), self.batch), "the lifetime")
-        return np.concatenate([self._log_bound(self._logs(t.take(i)), works) for i in parts])
+        return self._in_chunks(t, 1, lambda x: self._log_bound(self._logs(x), works))[0]
 
     def _logs(self, t: Times) -> Array:
         return self.components.each(lambda c: c.logs(t))
 
-    def _slack(self, t: Times, slacks: Array, mass: Array, works: bool) -> Array:
-        found = np.logaddexp.reduce(slacks) + np.log(self.diagram.n / len(slacks))
-        if (matters := found > np.log(mass) - 25).any():
-            found[matters] = np.minimum(found[matters], self.log_bound(t.take(matters), works))
+    def _read(self, t: Times) -> Array:
+        """Return the components' q, p and slacks, as (3, n or 1, times)."""
+        return self.components.each(lambda c: c.chances(t))
+
+    def _tail(self, t: Times, read: Array, works: bool) -> Array:
+        mass = self._mass(read[0], read[1], works)
+        slack = np.logaddexp.reduce(read[2]) + np.log(self.diagram.n / len(read[2]))
+        if (matters := slack > np.log(mass) - 25).any():
+            slack[matters] = np.minimum(slack[matters], self.log_bound(t.take(matters), works))
+        return np.array([mass, slack])
+
+    def _both_tails(self, t: Times, read: Array) -> Array:
+        """Return Q, R and their slack. The larger follows from the smaller."""
+        p, slack = self._tail(t, read, True)
+        q, early = 1 - p, p > 0.5
+        if early.any():
+            q[early], slack[early] = self._tail(t.take(early), read[..., early], False)
+        return np.array([q, p, slack])
+
+    def _in_chunks(self, t: Times, rows: int, function: Callable[[Times], Any]) -> Array:
+        found = np.empty((rows, len(t.origin)))
+        for part in steps(chunks(len(t.origin), self.batch), "the lifetime"):
+            found[:, part] = function(t.take(part))
         return found
 
     def tail(self, t: Times, works: bool) -> Array:
         """Return R if it ``works``, or else Q, and its slack."""
-        found = np.empty((2, len(t.origin)))
-        for part in steps(chunks(len(t.origin), self.batch), "the lifetime"):
-            q, p, slacks = self.components.each(lambda c, part=part: c.chances(t.take(part)))
-            mass = self._mass(q, p, works)
-            found[:, part] = mass, self._slack(t.take(part), slacks, mass, works)
-        return found
+        return self._in_chunks(t, 2, lambda x: self._tail(x, self._read(x), works))
+
+    def chances(self, t: Times) -> Array:
+        """Return Q, R and their slack."""
+        return self._in_chunks(t, 3, lambda x: self._both_tails(x, self._read(x)))
 
     def _far(self, t: Times, mass: Array, works: bool, with_rate: bool) -> Array:
         """Return ln of a tail whose ``mass`` underflows, its slack, and f over the tail."""
@@ -175,10 +195,13 @@ class Curves:
                 slack[tied] = log[tied]
         return np.array([log, slack, found])
 
-    def log_tail(self, t: Times, works: bool) -> Array:
-        """Return ln R if it ``works``, or else ln Q, and the slack; right also far below 1e-300."""
+    def log_tail(self, t: Times, works: bool, deep: Any = True) -> Array:
+        """Return ln R if it ``works``, or else ln Q, and the slack.
+
+        At the times that are marked as ``deep``, it is right also where the tail underflows.
+        """
         mass, slack = self.tail(t, works)
-        found, far = np.array([np.log(mass), slack]), np.flatnonzero(mass < TINY)
+        found, far = np.array([np.log(mass), slack]), np.flatnonzero((mass < TINY) & deep)
         for part in steps(chunks(len(far), self.batch), "the lifetime"):
             at = far[part]
             found[0, at], more, _ = self._far(t.take(at), mass[at], works, with_rate=False)
@@ -194,21 +217,13 @@ class Curves:
             log_p[early] = log1mexp(-log_q[early])
         return np.array([log_q, log_p, slack])
 
-    def chances(self, t: Times) -> Array:
-        """Return Q, R and their slack."""
-        p, slack = self.tail(t, True)
-        q, early = 1 - p, p > 0.5
-        if early.any():
-            q[early], slack[early] = self.tail(t.take(early), False)
-        return np.array([q, p, slack])
-
-    def _slope(self, t: Times, log_f: Array, works: bool) -> Array:
+    def _slope(self, t: Times, read: Array, log_f: Array, works: bool) -> Array:
         """Return ln f and its slack, where the smaller tail is the given one and is not tiny."""
         sure = np.full(len(t.origin), -np.inf)
         if isinstance(self.copula, Comonotone):
             logs = self._logs(t)
             return np.array([_of_row(log_f, logs[int(works)] == self._together(logs, works)), sure])
-        q, p, _ = self.components.each(lambda c: c.chances(t))
+        q, p, _ = read
         top = np.nan_to_num(log_f.max(axis=0), neginf=0)
         rate = np.exp(log_f - top)
         if self.copula is None:
@@ -217,12 +232,12 @@ class Curves:
         slope, error = coupled.slope(q, p, rate)
         return np.log([slope, np.where(error > coupled.tolerance * slope, error, 0)]) + top
 
-    def _one_sided_flow(self, t: Times, mass: Array, slack: Array, works: bool) -> Array:
+    def _one_sided_flow(self, t: Times, read: Array, mass: Array, slack: Array, works: bool) -> Array:
         """Return ln f, its slack, and ln of f over the smaller tail, whose ``mass`` is given."""
         log_f, slacks = self.components.each(lambda c: c.log_density(t))
         (log, own, log_rate), log_mass = np.full((3, len(mass)), -np.inf), np.log(mass)
         if (near := mass >= TINY).any():
-            log[near], own[near] = self._slope(t.take(near), log_f[:, near], works)
+            log[near], own[near] = self._slope(t.take(near), read[..., near], log_f[:, near], works)
             log_rate[near] = log[near] - log_mass[near]
         if (far := ~near).any():
             log_mass[far], more, rate = self._far(t.take(far), mass[far], works, with_rate=True)
@@ -242,11 +257,12 @@ class Curves:
         return np.array([log, own, log_rate])
 
     def _inner_flow(self, t: Times) -> Flow:
-        q, p, slack = self.chances(t)
+        read = self._read(t)
+        q, p, slack = self._both_tails(t, read)
         found, log_rates = np.empty((2, 2, len(q)))
         for works, chosen, mass, rest in ((False, q < p, q, p), (True, q >= p, p, q)):
             if chosen.any():
-                side = self._one_sided_flow(t.take(chosen), mass[chosen], slack[chosen], works)
+                side = self._one_sided_flow(t.take(chosen), read[..., chosen], mass[chosen], slack[chosen], works)
                 found[:, chosen], log_rates[int(works), chosen] = side[:2], side[2]
                 log_rates[int(not works), chosen] = side[0] - np.log(rest[chosen])
         return Flow(*found, log_rates)
@@ -268,9 +284,10 @@ class Curves:
             density = self.components.each(lambda c: c.log_density(t.take(hole))[0])
             edge[hole] = (density == np.inf).any(axis=0)
         found = Flow(np.empty(count), np.full(count, -np.inf), np.empty((2, count)))
-        if not edge.all():
-            for whole, inner in zip(found, self._inner_flow(t.take(~edge)), strict=True):
-                whole[..., ~edge] = inner
+        inner = np.flatnonzero(~edge)
+        for part in steps(chunks(len(inner), self.batch), "the density"):
+            for whole, piece in zip(found, self._inner_flow(t.take(inner[part])), strict=True):
+                whole[..., inner[part]] = piece
         if edge.any():
             found.log[edge], tails = self._limit(t.origin[edge]), self.logs(t.take(edge))[:2]
             found.log_rates[:, edge] = np.where(tails > -np.inf, found.log[edge] - tails, np.inf)
@@ -303,6 +320,8 @@ class Curves:
 
         def reached(t: Array) -> Array:
             times, unsettled, above = Times.at(t), np.isnan(found), np.zeros(len(t), dtype=bool)
+            if not unsettled.any():
+                return above
             if self.accuracy:  # the bounds save sweeps under the copula
                 logs = self._logs(times)
                 above = self._log_bound(logs, not works) < np.log1p(-level) - 1e-9
@@ -326,9 +345,7 @@ class Curves:
     @cached_property
     def quartiles(self) -> Array:
         """Three times, at which Q is about 0.2, 0.5 and 0.8."""
-        lower = self.solve(np.array([0.2, 0.5]), False, rtol=0.25)[0]
-        upper = self.solve(np.array([0.2]), True, rtol=0.25)[0]
-        return np.append(lower, upper).clip(-1e300, 1e300)
+        return self.solve(np.array([0.2, 0.5, 0.8]), False, rtol=0.15)[0].clip(-1e300, 1e300)
 
 
 def _of_row(values: Array, chosen: Array) -> Array:

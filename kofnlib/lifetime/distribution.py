@@ -57,6 +57,9 @@ class Lifetime:
         coupling = "independent" if self._copula is None else f"coupled by {self._copula!r}"
         return f"<Lifetime of {self._diagram.n} components, {coupling}>"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Lifetime, (self._diagram, self._curves.components.given, self._copula)
+
     def _over(self, what: str, values: Array, sweeps: int = 1) -> Values:
         """Apply the function of `pointwise` that is named ``what``, a chunk at a time."""
         curves, function, sure = self._curves, getattr(pointwise, what), True

@@ -57,7 +57,9 @@ class _Stretch:
         return np.where(np.isfinite(g), g, 0.0)
 
     def _log_tail(self, y: Array) -> Array:
-        return self.curves.log_tail(self._times(y), self.works).reshape(2, *y.shape) - self.log_unit
+        deep = self.log_unit < -20 or self.curves.is_rough
+        found = self.curves.log_tail(self._times(y), self.works, deep)
+        return found.reshape(2, *y.shape) - self.log_unit
 
     def _log_density(self, y: Array) -> Array:
         return self.curves.flow(self._times(y)).log.reshape(y.shape) + y - self.log_unit
@@ -83,8 +85,9 @@ class _Stretch:
         bound = self.curves.log_bound(self._times(y), self.works) - self.log_unit
         found, far = bound > -_DEPTH, (bound > -_DEPTH) & (bound < -40)
         found[far] = np.abs(self._g(y[far])) < 1e250
-        if self.curves.accuracy and not self.curves.is_rough:
-            found[found] = self._log_tail(y[found])[0] > -640
+        if not self.curves.is_rough:
+            log, slack = self._log_tail(y[found])
+            found[found] = (log > -640) & ((slack < log - 7) | (log > -7))
         return found
 
     @cached_property

@@ -32,7 +32,7 @@ class Law:
         self._source, self._args, self._kwds, self._sound = source, args, dict(kwds), sound
         self.low, self.high = map(float, source.support(*args, **self._kwds))
         #: How many values of each method take a fraction of a second.
-        self._pace: dict[str, int] = defaultdict(lambda: 2**16 if sound else 64)
+        self._pace: dict[str, int] = defaultdict(lambda: 64)
 
     def _attempt(self, method: Callable[..., Any], z: Array) -> Array:
         try:
@@ -45,11 +45,12 @@ class Law:
 
     def ask(self, name: str, z: Array) -> Array:
         """Call SciPy, with no warning, and with NaN in place of an error."""
-        if name.startswith("log") and not hasattr(self._source, name):
-            if not hasattr(self._source, _OTHER_NAME.get(name, name)):
-                return np.log(self.ask(name[3:], z))
-        method = getattr(self._source, name if hasattr(self._source, name) else _OTHER_NAME[name])
-        found = np.empty(len(z))
+        known = next((x for x in (name, _OTHER_NAME.get(name, name)) if hasattr(self._source, x)), "")
+        if not known and name.startswith("log"):
+            return np.log(self.ask(name[3:], z))
+        method, found = getattr(self._source, known or name), np.empty(len(z))
+        if self._sound or not len(z):
+            return self._attempt(method, z) if len(z) else found
         with warnings.catch_warnings(action="ignore"), working("a distribution", len(z)) as task:
             while task.done < len(z):
                 part, start = slice(task.done, task.done + self._pace[name]), monotonic()
@@ -64,7 +65,8 @@ class Law:
     def quartiles(self) -> Array:
         """The three quartiles, roughly."""
         levels = np.array([0.25, 0.5, 0.75])
-        found = self.ask("ppf", levels)
+        inverts = hasattr(self._source, "ppf") or hasattr(self._source, "icdf")
+        found = self.ask("ppf", levels) if inverts else levels * np.nan
         if not (np.isfinite(found).all() and (np.diff(found) >= 0).all()):
             low, high = np.full(3, self.low), np.full(3, self.high)
             found = bisect(lambda z: self.ask("cdf", z) >= levels, low, high)
@@ -103,6 +105,8 @@ class Law:
         if (small := (value < 1e-300) & (value >= 0)).any():
             log = self.ask("log" + name, z[small])
             kept = np.isfinite(log) & ((log != found[small]) | (log > -710))
+            if self._sound and not kept.all():  # even the logarithm may overflow
+                kept |= (log == -np.inf) & ~(self.ask("logpdf", z[small]) > -np.inf)
             found[small] = np.where(kept, log, np.nan)
         return np.where(found <= 0, found, np.nan)
 
@@ -223,7 +227,8 @@ class Law:
         found = np.full((2, len(z.origin)), -np.inf)
         if self._sound and not _is_extreme(z).any():
             found[0] = self.ask("logpdf", z.value)
-            if np.isfinite(found[0]).all():
+            outside = (z.value < self.low) | (z.value > self.high)
+            if (np.isfinite(found[0]) | outside).all():
                 return found
         for upper, chosen, x in self._sides(z):
             found[:, chosen] = self._log_density(self._tails[upper], x)

@@ -32,18 +32,21 @@ class _Side:
         self.curves, self.centre, self.sign, self.works = curves, centre, sign, sign > 0
         self.room = sign * ((curves.high if self.works else curves.low) - centre)
         self.rtol = curves.accuracy if curves.is_rough else max(1e-10, curves.accuracy / 30)
-        self._known: dict[float, tuple[float, float]] = {}
+        self._known: dict[tuple[float, bool], list[float]] = {}
+        #: From this y on, even a tail that underflows can matter.
+        self._deep = np.inf
 
     def _times(self, y: Array) -> Times:
         return Times.away(self.centre, self.sign, y)
 
     def log_tail(self, y: Array) -> Array:
         """Return ln of the tail at the distances exp(y), and its slack. Each order reuses them."""
-        new = np.array([x for x in np.unique(y).tolist() if x not in self._known])
-        if len(new):
-            found = self.curves.log_tail(self._times(new), self.works)
-            self._known.update(zip(new.tolist(), zip(*found.tolist(), strict=True), strict=True))
-        return np.array([self._known[x] for x in y.ravel().tolist()]).T.reshape(2, *y.shape)
+        keys = list(zip(y.ravel().tolist(), (y.ravel() > self._deep).tolist(), strict=True))
+        if new := sorted(set(keys) - self._known.keys()):
+            at, deep = map(np.array, zip(*new, strict=True))
+            found = self.curves.log_tail(self._times(at), self.works, deep)
+            self._known.update(zip(new, found.T.tolist(), strict=True))
+        return np.array([self._known[key] for key in keys]).T.reshape(2, *y.shape)
 
     @cached_property
     def _grid(self) -> tuple[Array, Array]:
@@ -138,6 +141,7 @@ class _Side:
         if not self.room > 0 or self.log_tail(self._grid[0][:1])[0, 0] == -np.inf:
             return Excess(-np.inf, -np.inf)
         y, knee = self._grid[0], self._knee
+        self._deep = knee + 550 / order
         used, scale = self._survey(order)
         last = int(np.searchsorted(y, knee, side="right")) - 1 + len(used)
         end, rest = self._end(order, last, scale)
