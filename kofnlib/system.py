@@ -372,7 +372,8 @@ class System:
         Returns
         -------
         ndarray
-            n numbers that sum to 1, each right to an absolute 1e-9.
+            n numbers that sum to 1, each right to an absolute 1e-9 at any time scale and
+            however narrow a peak. If a distribution does not allow that, there is a warning.
 
         Examples
         --------
@@ -433,7 +434,8 @@ class System:
         Parameters
         ----------
         distributions : distribution or list of n
-            Continuous SciPy distributions, or the lifetimes of other systems.
+            Continuous SciPy distributions, frozen or of the newer classes, or the lifetimes of
+            other systems. Pass one for identical components, which reach n = 10**9.
         copula : Copula, optional
             Couples the components' failure times.
 

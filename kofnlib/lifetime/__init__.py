@@ -1,8 +1,8 @@
 """The time at which a system fails. Each module builds on those before it.
 
 - `times`: times that keep their digits next to a given point.
-- `tails`, `laws`, `components`: SciPy's distributions, checked and mended in their tails.
-- `coupled`, `curves`: the system's tails, density and quantiles.
+- `source`, `tails`, `audit`, `laws`, `components`: SciPy's distributions, checked and mended.
+- `coupled`, `probabilities`, `curves`, `pointwise`: the system's tails, quantiles and density.
 - `remainders`, `moments`, `expectation`, `importance`: integrals over time.
 - `distribution`: the public class.
 """

@@ -9,11 +9,10 @@ import numpy as np
 from kofnlib._checks import Array
 from kofnlib._progress import steps
 from kofnlib.lifetime.laws import Law
+from kofnlib.lifetime.source import Source
 from kofnlib.lifetime.times import Times
 
 _EXPECTED = "a continuous SciPy distribution, such as scipy.stats.expon(scale=2)"
-#: Common families whose two tails SciPy computes well at every argument.
-_SOUND = {"chi2", "erlang", "expon", "gamma", "gompertz", "lognorm", "lomax", "norm", "weibull_min"}
 
 
 class Part(Protocol):
@@ -56,30 +55,30 @@ def _family(name: str, shapes: tuple[float, ...], named: tuple[tuple[str, float]
     from scipy import stats
 
     name = "vonmises_line" if name == "vonmises" else name  # one turn of the circle
-    huge = name != "weibull_min" and max([0, *shapes, *dict(named).values()]) > 1e4
-    return Law(getattr(stats, name), shapes, named, sound=name in _SOUND and not huge)
+    return Law(Source(getattr(stats, name), shapes, named))
 
 
 def _standardised(distribution: Any) -> tuple[Law, float, float]:
     """Split off the location and the scale, where they can be told."""
     from scipy import stats
 
-    family = getattr(distribution, "dist", distribution)
+    family: Any = getattr(distribution, "dist", distribution)
     if isinstance(family, stats.rv_continuous) and type(family).cdf is stats.rv_continuous.cdf:
         args = [float(x) for x in getattr(distribution, "args", ())]
         named = {key: float(x) for key, x in getattr(distribution, "kwds", {}).items()}
         named.update(zip(("loc", "scale"), args[family.numargs :], strict=False))
         loc, scale = named.pop("loc", 0.0), named.pop("scale", 1.0)
-        shapes, usual = tuple(args[: family.numargs]), getattr(stats, str(family.name), None)
+        shapes = tuple(args[: family.numargs])
+        usual: Any = getattr(stats, str(family.name), None)
         if type(usual) is type(family) and (usual.a, usual.b) == (family.a, family.b):
             return _family(family.name, shapes, tuple(named.items())), loc, scale
-        return Law(family, shapes, named), loc, scale
-    if type(distribution).__name__ == "Normal" and hasattr(distribution, "sigma"):
+        return Law(Source(family, shapes, named)), loc, scale
+    kind, inner = type(distribution).__name__, getattr(distribution, "_dist", None)
+    if kind == "Normal" and hasattr(distribution, "sigma"):
         return _family("norm", (), ()), float(distribution.mu), float(distribution.sigma)
-    if type(distribution).__name__ == "ShiftedScaledDistribution" and distribution.scale > 0:
-        if (inner := getattr(distribution, "_dist", None)) is not None:
-            return Law(inner), float(distribution.loc), float(distribution.scale)
-    return Law(distribution), 0.0, 1.0
+    if kind == "ShiftedScaledDistribution" and inner is not None and distribution.scale > 0:
+        return Law(Source(inner)), float(distribution.loc), float(distribution.scale)
+    return Law(Source(distribution)), 0.0, 1.0
 
 
 def _check(distribution: Any) -> None:
@@ -214,7 +213,7 @@ class Components:
         self.index = np.array([place[id(d)] for d in given] if len(place) > 1 else [0])
 
     def each(self, function: Callable[[Part], Any]) -> Array:
-        """Return ``function`` of each row's distribution, with the rows on the last axis but one."""
+        """Return ``function`` of each row's distribution, as (n or 1, ...) or (k, n or 1, ...)."""
         found = np.array([function(c) for c in steps(self.distinct, "the components", even=False)])
         return found[self.index] if found.ndim < 3 else found.swapaxes(0, 1)[:, self.index]
 
@@ -228,7 +227,7 @@ class Components:
         times = np.empty_like(u)
         for place, d in steps(enumerate(self._given), "the components", len(self._given), False):
             rows = self.index == place if len(self.index) > 1 else slice(None)
-            times[rows] = Law(d).ask("ppf", u[rows].ravel()).reshape(-1, u.shape[1])
+            times[rows] = Source(d)("ppf", u[rows].ravel()).reshape(-1, u.shape[1])
         if np.isnan(times).any():
             raise ValueError("SciPy cannot compute the quantiles of a component; use ppf instead")
         return times

@@ -57,7 +57,7 @@ class Coupled:
         return np.array([np.abs(np.array([18, -9, 2]) @ change) / 6, error])
 
     def _along(self, q: Array, p: Array, rate: Array) -> Array:
-        """Return the slope and its error. Other steps are tried where noise or a kink spoils one."""
+        """Return the slope and its error. Where noise or a kink spoils a step, try another."""
         speed = np.where(rate > 0, rate / np.minimum(q, p), 0).max(axis=0)
         found, start = np.array([0 * speed, np.where(speed > 0, np.inf, 0)]), self.mass(q, p)
         for step in (1e-4, -1e-4, 3e-3, 1e-6, -1e-6, 1e-8):
@@ -142,10 +142,8 @@ class Coupled:
         power = (third - first) / (0.4 * deep)
         found[0, at] = np.where(straight, third + power * (top[at] - deep), np.nan)
         if rate is not None:
-            slope, error = self.slope(
-                *self._chances(shape + deep), rate[:, at] * np.exp(shape + deep)
-            )
-            found[1, at] = np.where(
-                straight & (error <= self.tolerance * slope), slope / np.exp(third), np.nan
-            )
+            moving = rate[:, at] * np.exp(shape + deep)
+            slope, error = self.slope(*self._chances(shape + deep), moving)
+            sure = straight & (error <= self.tolerance * slope)
+            found[1, at] = np.where(sure, slope / np.exp(third), np.nan)
         return found

@@ -14,8 +14,9 @@ from kofnlib.copulas.base import Copula
 from kofnlib.engine import sweep
 from kofnlib.engine.diagram import Diagram, chunks
 from kofnlib.lifetime import expectation, pointwise
-from kofnlib.lifetime.curves import Curves, warn
+from kofnlib.lifetime.curves import Curves
 from kofnlib.lifetime.moments import Moments
+from kofnlib.lifetime.probabilities import warn
 
 
 @contextmanager
@@ -38,6 +39,11 @@ class Lifetime:
     .. math:: T = \max_{\text{paths } A} \min_{i \in A} T_i
 
     Its methods take numbers or arrays of any shape, like those of a frozen SciPy distribution.
+
+    Many of SciPy's distributions lose a far tail, by computing it as ``1 - cdf`` or by a failing
+    integral. Such a tail is rebuilt from the density. A result that is in doubt all the same
+    comes with a ``RuntimeWarning``. Under a copula whose probabilities have only three digits
+    (see `Gaussian`), so has every result.
 
     Examples
     --------
@@ -100,7 +106,7 @@ class Lifetime:
     def pdf(self, t: Any) -> Values:
         r"""Return the density :math:`\sum_i f_i(t) \, \partial Q / \partial q_i`.
 
-        Under a copula it is a finite difference, right to about a relative 1e-6. Where the
+        Under a copula it is right to a relative 1e-6, as a finite difference. Where the
         support of a component begins or ends, it is the limit from the right, which may be
         ``inf``; at the last possible time, it is the limit from the left.
 

@@ -12,7 +12,8 @@ import numpy as np
 from kofnlib._checks import Array
 from kofnlib._progress import steps
 from kofnlib.engine.quadrature import Panels, average, nodes, refine, roughness, stieltjes
-from kofnlib.lifetime.curves import Curves, warn
+from kofnlib.lifetime.curves import Curves
+from kofnlib.lifetime.probabilities import warn
 from kofnlib.lifetime.remainders import remainder
 from kofnlib.lifetime.times import Frames, Times
 
@@ -71,11 +72,8 @@ class _Stretch:
         distance = (self.sign * (quartiles - self.origin)).max()
         focus = np.clip(np.log(distance if distance > 0 else np.ptp(quartiles)), bottom, top)
         fine = np.append(np.arange(0.125, 3, 0.125), 3 * 1.3 ** np.arange(25))
-        rungs = (
-            4.0 ** np.arange(1, 7)
-            if self.curves.is_rough
-            else fine[:: 8 if self.curves.accuracy else 1]
-        )
+        rungs = fine[::8] if self.curves.accuracy else fine
+        rungs = 4.0 ** np.arange(1, 7) if self.curves.is_rough else rungs
         return np.unique(
             (focus + np.array([-np.inf, *-rungs, 0, *rungs, np.inf])).clip(bottom, top)
         )
@@ -106,14 +104,14 @@ class _Stretch:
 
     @cached_property
     def survey(self) -> tuple[Array, Array, Array]:
-        """For each first panel: the least |g dQ| that it holds, the error of a guess, and the guess."""
+        """For each first panel: the least integral of |g|, the error of a guess, the guess."""
         g = self._finite_g(nodes(self.edges[:-1], self.edges[1:]))
         tail = np.exp(self._log_tail(self.edges)[0])
         mass, noise = np.abs(np.diff(tail)), 1e-15 * np.maximum(tail[:-1], tail[1:])
         error = np.ptp(g, axis=1) * mass + np.abs(g).max(axis=1) * noise
         return np.abs(g).min(axis=1) * mass, error, average(g) * mass
 
-    def rule(self, panels: Panels) -> tuple[Array, Array]:
+    def _rule(self, panels: Panels) -> tuple[Array, Array]:
         """Return the integral over each panel, and its error."""
         y, length = nodes(panels.low, panels.high), panels.high - panels.low
         g, (tail, slack) = self._finite_g(y), np.exp(self._log_tail(y))
@@ -138,22 +136,32 @@ class _Stretch:
             return self._log_density(y)
         return np.nan_to_num(found, nan=-np.inf, neginf=-np.inf)
 
-    def ends(self, size: float) -> Array:
-        """Return the integral outside the edges and its error. ``size`` is that of the rest."""
-        found, edges = np.zeros(2), self.edges
-        for outer in (False, True) if edges[-1] < self.top and self.outward else (False,):
-            if outer:
-                y = edges[-1] - min(
-                    20, (edges[-1] - max(edges[0], edges[-1] / 2, 0)) / 8 + 0.01
-                ) * np.array([2, 1, 0])
-            else:
-                y = edges[0] + np.log(2) * np.array([2, 1, 0]) * (16 if edges[0] < -600 else 1)
-            g = self._finite_g(y)
-            log_mass = self._log_tail(y)[0] if outer else self._log_mass_to_origin(y)
-            if (np.abs(g) * np.exp(log_mass)).max() > 1e-14 * size:
-                value, error = np.exp(remainder(y if outer else -y, np.log(np.abs(g)), log_mass))
-                found += np.sign(g[2]) * value, error
-        return found
+    def _past(self, y: Array, outer: bool, size: float) -> Array:
+        """Return the integral past the last of three ``y``, and its error."""
+        g = self._finite_g(y)
+        log_mass = self._log_tail(y)[0] if outer else self._log_mass_to_origin(y)
+        if not (np.abs(g) * np.exp(log_mass)).max() > 1e-14 * size:
+            return np.zeros(2)
+        value, error = np.exp(remainder(y if outer else -y, np.log(np.abs(g)), log_mass))
+        return np.array([np.sign(g[2]) * value, error])
+
+    def integral(self, rtol: float, size: float) -> Array:
+        """Return the integral and its error, where that of |g| over all time is about ``size``."""
+        (_, error, guess), edges, back = self.survey, self.edges, np.array([2, 1, 0])
+        rough = error > 0.03 * rtol * size
+        found = np.array([guess[~rough].sum(), 0])
+        if rough.any():
+            panels = Panels(edges[:-1][rough], edges[1:][rough], np.zeros(rough.sum(), dtype=int))
+            crowd = 16 if self.curves.is_rough else 2**11
+            found += np.ravel(refine(self._rule, panels, lambda own: rtol * (own + size), crowd))
+        size = max(size, abs(found[0]))
+        found += self._past(
+            edges[0] + np.log(2) * (16 if edges[0] < -600 else 1) * back, False, size
+        )
+        if self.outward and edges[-1] < self.top:
+            step = min(20, (edges[-1] - max(edges[0], edges[-1] / 2, 0)) / 8)
+            found += self._past(edges[-1] - max(step, 0.01) * back, True, size)
+        return found + [self.wild, self.slack]
 
 
 def _integral(stretches: list[_Stretch], curves: Curves) -> tuple[float, bool]:
@@ -161,25 +169,11 @@ def _integral(stretches: list[_Stretch], curves: Curves) -> tuple[float, bool]:
     stretches = [s for s in stretches if len(s.edges) > 1]
     rtol = curves.accuracy if curves.is_rough else max(1e-10, curves.accuracy / 10)
     size = sum(s.survey[0].sum() for s in stretches)
-    total = doubt = 0.0
-    for stretch in steps(stretches, "expect", even=False):
-        _, error, guess = stretch.survey
-        settled = error <= 0.03 * rtol * size
-        total += guess[settled].sum()
-        if not settled.all():
-            low, high = stretch.edges[:-1][~settled], stretch.edges[1:][~settled]
-            panels, crowd = (
-                Panels(low, high, np.zeros(len(low), dtype=int)),
-                16 if curves.is_rough else 2**11,
-            )
-            value, error = refine(stretch.rule, panels, lambda own: rtol * (own + size), crowd)
-            total, doubt, size = total + value[0], doubt + error[0], max(size, abs(value[0]))
-    rest, error = sum((s.ends(size) for s in stretches), np.zeros(2))
-    doubt += error + sum(s.slack for s in stretches)
-    total += rest + sum(s.wild for s in stretches)
+    parts = np.array([[0, 0], *(s.integral(rtol, size) for s in stretches)])
+    total, doubt = parts.sum(axis=0)
     if doubt == np.inf:
         return np.nan, False
-    return total, not doubt > max(1e-7, 10 * curves.accuracy) * max(size, abs(total))
+    return total, not doubt > max(1e-7, 10 * curves.accuracy) * max(size, np.abs(parts[:, 0]).sum())
 
 
 def expect(

@@ -15,7 +15,8 @@ from kofnlib._progress import steps, working
 from kofnlib.engine.diagram import Diagram, chunks
 from kofnlib.engine.pivot import check_size, pivots
 from kofnlib.engine.quadrature import Panels, nodes, refine, roughness, stieltjes
-from kofnlib.lifetime.curves import Curves, warn
+from kofnlib.lifetime.curves import Curves
+from kofnlib.lifetime.probabilities import warn
 from kofnlib.lifetime.times import Frames
 
 #: Steps in the logarithm of time. They reach the mass of a gamma law of shape 1e-6.

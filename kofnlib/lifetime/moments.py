@@ -13,7 +13,8 @@ import numpy as np
 
 from kofnlib._checks import Array
 from kofnlib.engine.quadrature import Panels, average, nodes, refine, roughness
-from kofnlib.lifetime.curves import Curves, warn
+from kofnlib.lifetime.curves import Curves
+from kofnlib.lifetime.probabilities import warn
 from kofnlib.lifetime.remainders import remainder
 from kofnlib.lifetime.times import Times
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from kofnlib._checks import Array
-from kofnlib.lifetime.curves import TINY, Curves
+from kofnlib.lifetime.curves import Curves
+from kofnlib.lifetime.probabilities import TINY
 from kofnlib.lifetime.times import Times
 
 Result = tuple[Array, Array]

@@ -63,7 +63,11 @@ class Table(NamedTuple):
 
 
 class Tail:
-    """The tail from ``start`` to ``end``. It has detail of size ``width``, and falls over ``spread``."""
+    """The tail from ``start`` to ``end``.
+
+    It has detail of size ``width``, and falls over about ``spread``. A density that is a slow
+    integral has a ``floor`` for its logarithm, and is integrated with fewer points.
+    """
 
     def __init__(
         self,
@@ -72,9 +76,12 @@ class Tail:
         end: float,
         width: float,
         spread: float,
+        floor: float | None,
     ) -> None:
         self.log_pdf, self.start, self.end = log_pdf, start, end
         self._width, self._spread = width, spread
+        self._floor = floor
+        self._rtol, self._crowd = (1e-11, 6) if floor is None else (1e-6, 1)
         self._base = start - width
         self._span = end - self._base
 
@@ -127,13 +134,8 @@ class Tail:
         last = 690.0 + (np.log(self._span) if np.isfinite(self.end) else 0)
         u = first + _LADDER
         if (gap := np.log(self._spread / self._width)) > 4:
-            u = np.unique(
-                [
-                    *u[u < first + gap / 2],
-                    *(first + gap + _LADDER),
-                    *(first + gap - _LADDER[_LADDER < gap / 2][6::3]),
-                ]
-            )
+            back = _LADDER[: np.searchsorted(_LADDER, gap / 2)][6::3]
+            u = np.unique([*u[u < first + gap / 2], *(first + gap - back), *(u + gap)])
         u = np.append(u[u < last - 20], max(last, first + 1))
         level = self.level(u)
         for rounds_left in (2, 1, 0):
@@ -150,7 +152,7 @@ class Tail:
     def _reach(self) -> tuple[Array, Array, int]:
         def floor(log_pdf: Array) -> float:
             in_logarithms = (np.isfinite(log_pdf) & (log_pdf < -750)).any()
-            return 2 * STEEP if in_logarithms else _FAINT
+            return self._floor or (2 * STEEP if in_logarithms else _FAINT)
 
         return self._explore(floor)
 
@@ -264,9 +266,9 @@ class Tail:
             density, length = np.exp(np.fmin(np.fmax(level, -800), 700)), panels.high - panels.low
             return average(density) * length, roughness(density) * length
 
-        rtol, known = 1e-11 + 2e-14 * np.abs(top), np.exp(after - top)
+        rtol, known = self._rtol + 2e-14 * np.abs(top), np.exp(after - top)
         panels = Panels(low, high, np.arange(len(low)))
-        mass, doubt = refine(rule, panels, lambda size: rtol * (size + known), crowd=6)
+        mass, doubt = refine(rule, panels, lambda size: rtol * (size + known), self._crowd)
         return np.log(mass) + top, np.log(doubt) + top
 
     @cached_property

@@ -38,11 +38,16 @@ class Times(NamedTuple):
 
     @property
     def rounding(self) -> Array:
-        """What `value` leaves out, where that is more than rounding the offset itself would."""
+        """What `value` leaves out; the least float, if the offset has underflowed."""
+        underflowed = (self.offset == 0) & (self.log_size > -np.inf)
         lost = (self.origin - self.value) + self.offset
-        return np.where(
-            (self.offset == 0) & (self.log_size > -np.inf), np.copysign(5e-324, self.offset), lost
-        )
+        return np.where(underflowed, np.copysign(5e-324, self.offset), lost)
+
+    @property
+    def is_extreme(self) -> Array:
+        """Where the time itself is too large or too small for a float."""
+        tiny = (self.log_size < -690) & (self.origin == 0)
+        return np.isfinite(self.log_size) & ((self.log_size > 690) | tiny)
 
     def take(self, chosen: Any) -> "Times":
         """Return some of the times."""

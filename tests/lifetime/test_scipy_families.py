@@ -1,0 +1,126 @@
+"""SciPy's distributions as components: all of them quickly, and the awkward ones closely."""
+
+import pickle
+import warnings
+
+import mpmath as mp
+import numpy as np
+import pytest
+from oracle import close
+from scipy import stats
+from scipy.stats._distr_params import distcont
+
+import kofnlib as kn
+
+ONE = kn.series(1)
+#: Their own integrals take seconds.
+SLOW = {"genhyperbolic", "kappa4", "ksone", "kstwo", "levy_stable", "norminvgauss"}
+SLOW |= {"studentized_range", "vonmises", "gausshyper", "irwinhall", "dpareto_lognorm"}
+FAMILIES = {name: getattr(stats, name)(*args) for name, args in distcont if name not in SLOW}
+needs_new_classes = pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="SciPy is too old")
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+def test_the_mean_of_every_family(name):
+    with warnings.catch_warnings(action="ignore"):
+        expected = FAMILIES[name].mean()
+    found = ONE.lifetime(FAMILIES[name]).mean()
+    if np.isfinite(expected):
+        assert found == pytest.approx(expected, rel=1e-7, abs=1e-8)
+    else:
+        assert not np.isfinite(found)
+
+
+@pytest.mark.parametrize("name", sorted(FAMILIES)[::8])
+def test_copies_of_a_family_share_importance_as_identical_components_do(name):
+    law = FAMILIES[name]
+    found = kn.consecutive(2, 3, kind="G").barlow_proschan([law, law.dist(*law.args), law])
+    assert found == pytest.approx([1 / 6, 2 / 3, 1 / 6], abs=1e-9)
+
+
+def test_a_tail_that_scipy_integrates():
+    life = ONE.lifetime(stats.geninvgauss(1, 2))
+    assert life.mean() == close(float(mp.besselk(2, 2) / mp.besselk(1, 2)))
+    assert life.sf([1e5, 1e300]).tolist() == [0, 0]
+    assert life.hazard(1e4) == close(1 - 1e-8)
+
+
+@pytest.mark.parametrize(
+    ("law", "t", "sf"),
+    [
+        (stats.fisk(3), 1e40, lambda t: 1 / (1 + t**3)),
+        (stats.mielke(2, 3), 1e9, lambda t: -mp.expm1(-mp.log1p(t**-3) * 2 / 3)),
+        (stats.rice(0), 30, lambda t: mp.exp(-t * t / 2)),
+        (stats.triang(0), 1 - 1e-12, lambda t: (1 - t) ** 2),
+        (stats.gamma(3), 1e4, lambda t: mp.exp(-t) * (1 + t + t * t / 2)),
+        (stats.gamma(3), 1e15, lambda t: mp.exp(-t) * (1 + t + t * t / 2)),
+        (stats.laplace(), 1e4, lambda t: mp.exp(-t) / 2),
+        (stats.pareto(3), 1e200, lambda t: t**-3),
+        (stats.norm(), 1e9, lambda t: mp.ncdf(-t)),
+        (stats.gennorm(200), 0.01, lambda t: 0.5 - t / 2 / mp.gamma(1.005)),
+    ],
+)
+def test_tails_that_scipy_loses(law, t, sf):
+    life = ONE.lifetime(law)
+    with mp.workdps(300):
+        x, step = mp.mpf(t), t * mp.mpf(10) ** -60
+        log, hazard = mp.log(sf(x)), mp.log(sf(x) / sf(x + step)) / step
+    assert (life.logsf(t), life.hazard(t)) == close((float(log), float(hazard)))
+
+
+class Failing(stats.rv_continuous):
+    def _pdf(self, x):
+        if np.any(x > 1e4):
+            raise OverflowError
+        return np.exp(-x)
+
+    def _cdf(self, x):
+        return np.where(x < 50, 1 - np.exp(-x), np.sin(x))
+
+
+class OnlyCdf(stats.rv_continuous):
+    def _cdf(self, x):
+        return 1 - np.exp(-x * x)
+
+
+def test_errors_and_garbage_are_mended():
+    life = kn.series(2).lifetime(Failing(a=0)())
+    assert life.logsf([1, 40, 100, 1e5]) == close([-2, -80, -200, -2e5])
+    assert life.stats() == close((0.5, 0.25))
+
+
+def test_what_cannot_be_mended_warns():
+    life = ONE.lifetime(OnlyCdf(a=0)())
+    assert life.mean() == close(np.sqrt(np.pi) / 2, 1e-7)
+    for call in (
+        lambda: life.sf(7),
+        lambda: life.pdf(5),
+        lambda: life.isf(1e-30),
+        lambda: ONE.lifetime(stats.rice(1)).logsf(1000),
+        lambda: ONE.lifetime(stats.weibull_min(5)).hazard(1e70),
+        ONE.lifetime(stats.lognorm(30)).mean,
+    ):
+        with pytest.warns(RuntimeWarning, match="may be inaccurate"):
+            call()
+    assert kn.parallel(2).lifetime([stats.rice(1), stats.expon()]).logsf(1000) == close(-1000)
+
+
+def test_a_histogram_with_a_narrow_bin():
+    bins = [0, 1, 1e6, 1e6 + 2**-10, 2e6, 2e6 + 1]
+    law = stats.rv_histogram(([1, 0, 1, 0, 1], bins), density=False)
+    assert ONE.lifetime(law).mean() == close(1e6 + (1 + 2**-11) / 3)
+
+
+@needs_new_classes
+def test_the_newer_classes():
+    parts = [stats.Normal(), stats.Normal(mu=1e6, sigma=1e-3)]
+    mixed = ONE.lifetime(stats.Mixture(parts, weights=[1 - 1e-12, 1e-12]))
+    assert (mixed.var(), mixed.sf(100)) == close((2, 1e-12))
+    shifted = stats.make_distribution(stats.gamma)(a=0.01) * 2 + 1e9
+    assert ONE.lifetime(shifted).var() == close(0.04)
+    assert ONE.lifetime(stats.truncate(stats.Normal(), 0, np.inf)).var() == close(1 - 2 / np.pi)
+
+
+def test_a_lifetime_can_be_pickled_after_use():
+    life = kn.series(2).lifetime([stats.fisk(3), stats.expon()], kn.Clayton(1))
+    assert life.sf(1) == pickle.loads(pickle.dumps(life)).sf(1)
