@@ -11,7 +11,7 @@ from scipy.linalg import solve_triangular
 from scipy.special import ndtr, stdtr
 
 from kofnlib._checks import Array, Values, numbers, real, within_limit
-from kofnlib.copulas import matrices, orthants
+from kofnlib.copulas import factor, matrices, orthants
 from kofnlib.copulas.base import USE_SIMULATE, Copula
 from kofnlib.copulas.univariate import NORMAL_DF, Levels, log_density, log_peak, quantile
 from kofnlib.engine.diagram import Diagram
@@ -146,7 +146,7 @@ class _Elliptical(Copula):
         assert self._common is not None
         if n == 2:
             return orthants.by_quadrants(diagram, q, p, self._common, df, works)
-        return orthants.by_common_factor(diagram, quantile(q, p, df), self._common, df, works)
+        return factor.by_common_factor(diagram, quantile(q, p, df), self._common, df, works)
 
     def _slope(self, diagram: Diagram, q: Array, p: Array, rate: Array) -> Array | None:
         if not self._needs_matrix(diagram.n):
@@ -158,27 +158,33 @@ class _Elliptical(Copula):
     def _lower(self) -> Array:
         return _cholesky(np.asarray(self._rho))
 
-    def _whiten(self, x: Array) -> tuple[Array, float]:
-        """Undo the correlations of x. Also return half the log determinant of their matrix."""
+    def _form(self, x: Array) -> tuple[Array, float]:
+        """Return x' inverse(rho) x, and half the log determinant of rho."""
         dim, rho = len(x), self._common
         if rho is None:
             white = solve_triangular(self._lower, x, lower=True, check_finite=False)
-            return white, np.log(np.diag(self._lower)).sum()
-        across, along = np.sqrt([1 - rho, float(1 + (dim - 1) * Fraction(rho))])
+            return (white**2).sum(axis=0), np.log(np.diag(self._lower)).sum()
+        across, along = 1 - rho, float(1 + (dim - 1) * Fraction(rho))  # the eigenvalues
         mean = x.mean(axis=0)
-        return (x - mean) / across + mean / along, (dim - 1) * np.log(across) + np.log(along)
+        form = ((x - mean) ** 2).sum(axis=0) / across + dim * mean**2 / along
+        return form, ((dim - 1) * np.log(across) + np.log(along)) / 2
+
+    def _independent(self, dim: int) -> Array:
+        """Return which variables have no correlation with any other."""
+        if isinstance(self._rho, float):
+            return np.full(dim, self._rho == 0)
+        return np.asarray(np.count_nonzero(self._rho, axis=1) == 1)
 
     def _log_pdf(self, u: Array, log_u: Array) -> Array:
         df, dim, levels = self._df, len(u), quantile(u, 1 - u, self._df)
         if df is None:
-            # A variable that is independent of the others drops out, on an edge too.
-            alone = np.count_nonzero(np.atleast_2d(self._rho), axis=1) <= (np.ndim(self._rho) > 0)
-            x = np.where(alone[:, None], 0, levels.floats())
-            white, log_det = self._whiten(x)
-            return ((x - white) * (x + white)).sum(axis=0) / 2 - log_det
+            x = levels.floats()
+            x[self._independent(dim)] = 0  # such a variable drops out, on an edge too
+            form, log_det = self._form(x)
+            return ((x**2).sum(axis=0) - form) / 2 - log_det
         unit = levels.log_size.max(axis=0).clip(0)
-        white, log_det = self._whiten(levels.floats(-unit))
-        radius = Levels.of(np.hypot.reduce(white, axis=0), unit)
+        form, log_det = self._form(levels.floats(-unit))
+        radius = Levels.of(np.sqrt(form), unit)
         joint = log_peak(df, dim) - log_det - (df + dim) / 2 * radius.log_growth(df)
         return joint - log_density(levels, df).sum(axis=0)
 

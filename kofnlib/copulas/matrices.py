@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 
 from kofnlib._checks import Array
-from kofnlib._progress import steps
+from kofnlib._progress import steps, working
 from kofnlib.copulas import sobol
 from kofnlib.copulas.orthants import given, small_orthant
 from kofnlib.copulas.tilting import tilt
@@ -71,6 +71,7 @@ def _by_quadrature(signs: Array, x: Levels, matrix: Array, df: float | None) -> 
     return total
 
 
+@working(_WHAT)
 def _by_sampling(event: Array, x: Levels, matrix: Array, df: float | None) -> tuple[float, float]:
     """Integrate the rarer of an event and its opposite. Independence suggests which that is."""
     guess = event
@@ -83,8 +84,8 @@ def _by_sampling(event: Array, x: Levels, matrix: Array, df: float | None) -> tu
             break
     while found.error > _tolerance(found.terms.sum() / 2) and found.refine():
         pass
-    value, doubt = found.terms.sum(), found.terms @ [part.doubt for part in parts]
-    return 1 - value if opposite else value, found.error + doubt
+    value, doubt = found.terms.sum(), found.terms.clip(1e-320) @ [part.doubt for part in parts]
+    return 1 - value if opposite else value, found.error + float(doubt)
 
 
 def _probability(event: Array, x: Levels, matrix: Array, df: float | None) -> tuple[float, float]:
@@ -128,14 +129,14 @@ def mass(diagram: Diagram, x: Levels, matrix: Array, df: float | None, works: bo
 
 
 def _critical(
-    working: Array, i: int, x: Levels, matrix: Array, df: float | None
+    works: Array, i: int, x: Levels, matrix: Array, df: float | None
 ) -> tuple[float, float]:
     """Return dQ/dq_i and its error: the chance that i decides the system, given X_i = x_i."""
     others = np.arange(len(x)) != i
     rho = matrix[i, others]
     covariance = matrix[np.ix_(others, others)] - np.outer(rho, rho)
     spread = np.sqrt(np.diag(covariance))
-    decides = working.take(0, axis=i) != working.take(1, axis=i)
+    decides = works.take(0, axis=i) != works.take(1, axis=i)
     rest = given(x[others], x[i], rho, df)
     return _probability(decides, rest, covariance / np.outer(spread, spread), df and df + 1)
 
@@ -145,9 +146,10 @@ def slope(diagram: Diagram, x: Levels, rate: Array, matrix: Array, df: float | N
 
     A sampled Q has small jumps where its rule changes, which would spoil a finite difference.
     """
-    working, (x, matrix) = _working(diagram), _as_read(diagram, x, matrix)
+    works, (x, matrix) = _working(diagram), _as_read(diagram, x, matrix)
     rate, found = np.broadcast_to(diagram.as_read(rate), x.sign.shape), np.zeros((2, rate.shape[1]))
-    for i, column in steps(np.argwhere(rate.T > 0)[:, ::-1], "the density"):
-        share = _critical(working, i, x[:, column], matrix, df)
-        found[:, column] += rate[i, column] * np.array(share)
+    for column in steps(range(found.shape[1]), "the density"):
+        for i in np.flatnonzero(rate[:, column]).tolist():
+            share = _critical(works, i, x[:, column], matrix, df)
+            found[:, column] += rate[i, column] * np.array(share)
     return found

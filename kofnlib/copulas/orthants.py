@@ -1,25 +1,17 @@
-"""Probabilities of normal and Student vectors that adaptive quadrature can reach.
+"""Orthants of normal and Student vectors in up to three dimensions, by adaptive quadrature.
 
-``x`` holds thresholds, of shape (n or 1, batch): component i fails iff X_i <= x_i. An orthant is
-the event that every X_i <= x_i. ``df`` is None for the normal law.
+An orthant is the event that every X_i <= x_i. ``df`` is None for the normal law.
 """
 
 from fractions import Fraction
 from itertools import product
 
 import numpy as np
-from scipy.special import ndtr
 
 from kofnlib._checks import Array
-from kofnlib.copulas.base import conditional_mass
-from kofnlib.copulas.frailty import RTOL, log_gamma_law
 from kofnlib.copulas.univariate import Levels, cdf, log_density, quantile
-from kofnlib.engine import sweep
 from kofnlib.engine.diagram import Diagram
-from kofnlib.engine.quadrature import Integrand, Measure, integrate_between
-
-_HALF = np.array([3, 6.5, 10, 15, 22, 30, 38])
-_NORMAL = Measure(lambda z: np.exp(-z * z / 2), np.concatenate([-_HALF[::-1], [0], _HALF]))
+from kofnlib.engine.quadrature import integrate_between
 
 
 def _log_unit(x: Levels, y: Levels) -> Array:
@@ -76,7 +68,7 @@ def _bivariate(x: Levels, y: Levels, top: float, df: float | None) -> Array:
 def given(x: Levels, t: Levels, rho: Array, df: float | None) -> Levels:
     """Standardise the thresholds x, given that a variable with correlation rho to each equals t.
 
-    What remains is normal, or Student with df + 1 degrees of freedom and a spread that grows with t.
+    The others are then normal, or Student with df + 1 and a spread that grows with |t|.
     """
     unit = _log_unit(x, t)
     gap = (x.floats(-unit) - rho * t.floats(-unit)) / np.sqrt((1 - rho) * (1 + rho))
@@ -86,7 +78,7 @@ def given(x: Levels, t: Levels, rho: Array, df: float | None) -> Levels:
 
 
 def _partial_top(matrix: Array) -> float:
-    """Return artanh of the correlation of variables 1 and 2 given variable 0, without cancelling."""
+    """Return artanh of the correlation of variables 1 and 2 given 0. Fractions keep its digits."""
     a, b, c = (Fraction(matrix[pair]) for pair in ((0, 1), (0, 2), (1, 2)))
     covariance = c - a * b
     determinant = (1 - a * a) * (1 - b * b) - covariance**2
@@ -102,7 +94,7 @@ def _sinh(w: Array) -> Levels:
 
 
 def _turning_points(x: Levels, rho: Array) -> Array:
-    """Return arcsinh of the t at which two thresholds `given` t are 0, equal or opposite."""
+    """Return arcsinh of the t at which two thresholds `given` t bend, vanish, or meet in size."""
     unit, spread = _log_unit(x[0], x[1]), np.sqrt((1 - rho) * (1 + rho))
     both = np.array([[1, 1], [1, -1]]) / spread
     meet = Levels.of(both @ x.floats(-unit) / (both @ rho), unit)
@@ -136,52 +128,3 @@ def small_orthant(x: Levels, matrix: Array, df: float | None) -> float:
         return float(_bivariate(x[:1], x[1:], np.arctanh(matrix[0, 1]), df)[0])
     order = np.argsort(_arcsinh(x))  # the rarest first
     return _trivariate(x[order], matrix[np.ix_(order, order)], df)
-
-
-def _mean_over_scale(given_scale: Integrand, x: Levels, df: float, rtol: float) -> Array:
-    """Average a function of y = ln(S^2), where S is the scale that divides a Student vector.
-
-    Thresholds of one sign make it monotone. Others may give it a bump wherever S |x_i| is near 1.
-    """
-    law, found = log_gamma_law(df / 2), np.empty(x.sign.shape[1])
-    signs = np.where(np.isfinite(x.log_size), x.sign, 0)
-    mixed = (signs.min(axis=0) < 0) & (signs.max(axis=0) > 0)
-    if len(plain := np.flatnonzero(~mixed)):
-        found[plain] = law.mean(lambda y, who: given_scale(y, plain[who]), len(plain), rtol)
-    if len(bumpy := np.flatnonzero(mixed)):
-        marks = np.clip(-8 * np.round(x.log_size[:, bumpy].T / 4), law.edges[0], 0)
-        edges = np.sort(np.column_stack([np.tile(law.edges, (len(bumpy), 1)), marks]))
-        found[bumpy] = integrate_between(
-            lambda y, who: law.density(y) * given_scale(y, bumpy[who]), edges, rtol
-        )
-        found[bumpy] /= law.masses.sum()
-    return found
-
-
-def by_common_factor(
-    diagram: Diagram, x: Levels, rho: float, df: float | None, works: bool
-) -> Array:
-    """Integrate the sweep over X_i = (sqrt(rho) Z + sqrt(1 - rho) Z_i) / S, for rho >= 0."""
-    load, log_spread = np.sqrt(rho / (1 - rho)), np.log1p(-rho) / 2
-    rtol = RTOL if df is None else 3e-8
-
-    def given_scale(y: Array, item: Array) -> Array:
-        def given_factor(z: Array, who: Array) -> Array:
-            def weights(part: slice) -> Array:
-                own, index = np.unique(who[part], return_inverse=True)
-                scaled = x[:, item[own]].floats(y[own] / 2 - log_spread)
-                level = scaled[:, index] - load * z[part]
-                small = ndtr(-np.abs(level))
-                large, rare = 1 - small, level < 0
-                return sweep.stack(np.where(rare, small, large), np.where(rare, large, small))
-
-            return conditional_mass(diagram, len(x), len(who), weights, works)
-
-        if rho == 0:
-            return given_factor(np.zeros(len(item)), np.arange(len(item)))
-        return _NORMAL.mean(given_factor, len(item), rtol)
-
-    if df is None:
-        count = x.sign.shape[1]
-        return given_scale(np.zeros(count), np.arange(count))
-    return _mean_over_scale(given_scale, x, df, rtol)

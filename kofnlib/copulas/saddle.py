@@ -77,7 +77,8 @@ def _newton_step(walls: Array, point: Point, cut: Cut, df: float) -> tuple[Array
     stiff = np.sqrt(cut.pull * cut.slack / cut.variance)
     push = np.sqrt(cut.pull * cut.variance / cut.slack)
     rows = np.hstack([stiff[:, :, None] * walls, own[:, :, None] * np.eye(size)])
-    r = np.linalg.qr(np.dstack([rows, np.hstack([push, wanted])]), mode="r")[:, :size]
+    problem = np.dstack([rows, np.hstack([push, wanted])])
+    r = np.asarray(np.linalg.qr(problem, mode="r"))[:, :size]
     return np.linalg.solve(r[..., :-1], r[..., -1:])[..., 0], (r[..., -1] ** 2).sum(axis=1)
 
 

@@ -73,6 +73,6 @@ class Sum:
         chosen = (gain >= gain.max() / 2) & (self._points < MAX_POINTS)
         if self._points.sum() + self._points[chosen].sum() > MAX_POINTS_IN_ALL:
             return False
-        for term in np.flatnonzero(chosen):
+        for term in np.flatnonzero(chosen).tolist():
             self._double(term)
         return bool(chosen.any())

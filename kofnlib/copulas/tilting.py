@@ -41,7 +41,11 @@ def _rarest_first(limits: Array, matrices: Array) -> tuple[Array, Array, Array]:
 
 
 def _draw_log_scale(u: Array, centre: float, df: float) -> tuple[Array, Array]:
-    """Return ln S, spread about ``centre`` with tails heavier than its own, and ln of its weight."""
+    """Draw ln S about ``centre``, and return it with ln of its weight.
+
+    The draw has a normal part for the bulk, and an exponential one for the left tail of ln S.
+    Any constants would give the right mean; these give a small variance at every df.
+    """
     z, width, slant = ndtri(u), 1.1 / np.sqrt(2 * df + 1), 1 / df
     y = centre + width * z + slant * (np.log(u) + 0.3)
     stretch = width * np.sqrt(2 * np.pi) * np.exp(z * z / 2) + slant / u

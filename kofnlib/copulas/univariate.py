@@ -91,11 +91,16 @@ def _log_student_size(tail: Array, df: float) -> Array:
     between = np.log(np.abs(stdtrit(df, tail)))
     ranges = [near < -7, (far > 3 + np.log1p(df) / 2) | ~np.isfinite(between)]
     log_size = np.select(ranges, [near, far], between)
-    for _ in range(3):
-        x = Levels(-np.ones_like(tail), log_size)
-        log_found = np.log(cdf(x, df))
-        step = (log_found - np.log(tail)) * np.exp(log_found - log_size - log_density(x, df))
-        log_size = log_size + np.where(np.abs(step) < 0.1, step, 0)
+    rough = np.isfinite(log_size)
+    for _ in range(4):
+        x = Levels(-np.ones(rough.sum()), log_size[rough])
+        found = cdf(x, df)
+        slope = np.exp(x.log_size + log_density(x, df) - np.log(found))
+        step = np.log(found / tail[rough]) / slope
+        log_size[rough] += np.where(np.abs(step) < 0.1, step, 0)
+        rough[rough] = np.abs(step) > 1e-9
+        if not rough.any():
+            break
     return log_size
 
 
