@@ -11,25 +11,38 @@ import numpy as np
 
 from kofnlib._checks import Array
 from kofnlib._progress import tick
-from kofnlib.engine.diagram import chunks
 
 DIMENSIONS, COPIES, BITS = 10, 16, 30
-#: The points in each copy of one integral, at first and at most, and in all those of one sum.
-FIRST_POINTS, MAX_POINTS, MAX_POINTS_IN_ALL = 16, 2**18, 2**21
+#: The points in each copy: of one integral at first, and of all those of one sum at most.
+FIRST_POINTS, MAX_POINTS = 16, 2**21
+_BLOCK = 2**12
 #: The error that is reported, in standard errors.
 CAUTION = 4.5
 
 
+def _scrambled(points: Array) -> Array:
+    """Return points as columns of integers, with each bit added at random to those below it."""
+    plain = (points.T * 2**BITS).astype(np.uint32)
+    found, rng = plain.copy(), np.random.default_rng(0)
+    for bit in range(BITS - 1, 0, -1):
+        found ^= (plain >> bit & 1) * rng.integers(2**bit, size=(DIMENSIONS, 1), dtype=np.uint32)
+    return found
+
+
 @cache
-def _sequence(count: int) -> Array:
-    """Return Sobol' points as integers, with each bit added at random to the bits below it."""
+def _sequence() -> tuple[Array, Array]:
+    """Return the first block of points, and the first point of each block.
+
+    Any other point is the exclusive or of one of each.
+    """
     from scipy.stats import qmc
 
-    plain = (qmc.Sobol(DIMENSIONS, scramble=False).random(count).T * 2**BITS).astype(np.uint32)
-    points, rng = plain.copy(), np.random.default_rng(0)
-    for bit in range(BITS - 1, BITS - count.bit_length(), -1):
-        points ^= (plain >> bit & 1) * rng.integers(2**bit, size=(DIMENSIONS, 1), dtype=np.uint32)
-    return points
+    engine = qmc.Sobol(DIMENSIONS, scramble=False)
+    block, leaders = engine.random(_BLOCK), [np.zeros(DIMENSIONS)]
+    for _ in range(MAX_POINTS // _BLOCK - 1):
+        leaders.append(engine.random(1)[0])
+        engine.fast_forward(_BLOCK - 1)
+    return _scrambled(block), _scrambled(np.array(leaders))
 
 
 class Sum:
@@ -46,9 +59,11 @@ class Sum:
     def _double(self, term: int) -> None:
         done = int(self._points[term])
         self._points[term] = wanted = max(2 * done, FIRST_POINTS)
-        fresh = _sequence(wanted)[:, None, done:]
-        for part in chunks(wanted - done, 2**9):
-            points = ((fresh[..., part] ^ self._shifts[term]) + 0.5) / 2**BITS
+        (block, leaders), size = _sequence(), min(wanted - done, 2**9)
+        for start in range(done, wanted, size):
+            number, place = divmod(start, _BLOCK)
+            fresh = block[:, place : place + size] ^ leaders[:, number, None]
+            points = ((fresh[:, None] ^ self._shifts[term]) + 0.5) / 2**BITS
             values = self._integrands[term](points.reshape(DIMENSIONS, -1))
             self._totals[term] += values.reshape(COPIES, -1).sum(axis=1)
             tick()
@@ -68,11 +83,11 @@ class Sum:
         return CAUTION * float(np.hypot.reduce(self._standard_errors()))
 
     def refine(self) -> bool:
-        """Double the points of the terms where that gains most. Return False if none is left."""
+        """Double the points of the terms where that gains most. Return False at the limit."""
         gain = self._standard_errors() / np.sqrt(self._points)
-        chosen = (gain >= gain.max() / 2) & (self._points < MAX_POINTS)
-        if self._points.sum() + self._points[chosen].sum() > MAX_POINTS_IN_ALL:
+        chosen = np.flatnonzero(gain >= gain.max() / 2)
+        if not chosen.size or self._points.sum() + self._points[chosen].sum() > MAX_POINTS:
             return False
-        for term in np.flatnonzero(chosen).tolist():
+        for term in chosen.tolist():
             self._double(term)
-        return bool(chosen.any())
+        return True

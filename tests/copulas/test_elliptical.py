@@ -236,8 +236,16 @@ def test_a_value_is_the_same_alone_and_in_a_batch():
     assert system.unreliability(q=q[:, None], copula=copula).tolist() == alone
 
 
+def test_the_sampled_error_covers_the_true_one_as_it_falls():
+    found = sobol.Sum([lambda u: np.exp(u.sum(axis=0)), lambda u: 1e3 * (u[0] < u[1] ** 2)])
+    for _ in range(20):
+        assert abs(found.terms.sum() - (np.e - 1) ** 10 - 1e3 / 3) < found.error
+        assert found.refine()
+    assert found.error < 0.1
+
+
 def test_too_few_points_give_a_warning_with_the_error(monkeypatch):
-    monkeypatch.setattr(sobol, "MAX_POINTS", 32)
+    monkeypatch.setattr(sobol.Sum, "refine", lambda _: False)
     with pytest.warns(RuntimeWarning, match=r"came out as 0.3\d* with an estimated error of \d"):
         kn.consecutive(2, 4, kind="F").unreliability(q=0.3, copula=kn.Gaussian(fading(0.6, 4)))
 
