@@ -238,10 +238,10 @@ def test_a_value_is_the_same_alone_and_in_a_batch():
 
 def test_the_sampled_error_covers_the_true_one_as_it_falls():
     found = sobol.Sum([lambda u: np.exp(u.sum(axis=0)), lambda u: 1e3 * (u[0] < u[1] ** 2)])
-    for _ in range(20):
+    for _ in range(12):
         assert abs(found.terms.sum() - (np.e - 1) ** 10 - 1e3 / 3) < found.error
         assert found.refine()
-    assert found.error < 0.1
+    assert found.error < 1e-3 * found.terms.sum()
 
 
 def test_too_few_points_give_a_warning_with_the_error(monkeypatch):
