@@ -7,8 +7,9 @@ adaptive integral, runs inside `working`. These nest, and one bar stands for the
 import sys
 import threading
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from math import inf
 from time import monotonic
 from typing import Any, TypeVar
 
@@ -38,6 +39,7 @@ class _Running(threading.local):
 
 
 _running = _Running()
+_drawing = threading.Lock()
 
 
 def _watched() -> bool:
@@ -54,10 +56,11 @@ def _draw(task: _Task, share: float, seconds: float) -> None:
     else:
         left = f", about {seconds / share - seconds:,.0f} s to go" if share else ""
         text = f"{task.what}: {share:.0%} in {seconds:.0f} s{left}"
-    if task.bar is None:
-        task.bar = tqdm(desc=text, bar_format="{desc}", leave=False)
-    else:
-        task.bar.set_description_str(text)
+    with _drawing:
+        if task.bar is None:
+            task.bar = tqdm(desc=text, bar_format="{desc}", leave=False)
+        else:
+            task.bar.set_description_str(text)
 
 
 def tick() -> None:
@@ -93,6 +96,35 @@ def working(what: str, total: int | None = None) -> Iterator[_Task]:
         tasks.remove(task)
         if task.bar is not None:
             task.bar.close()
+
+
+def _keep_ticking(tasks: list[_Task], over: threading.Event) -> None:
+    _running.tasks = tasks
+    while not over.wait(0.5):
+        with suppress(ValueError):  # the working thread refuses at its own next tick
+            tick()
+
+
+@contextmanager
+def unattended(seconds: float) -> Iterator[None]:
+    """Inside `working`, keep the line alive through about ``seconds`` in which no loop may turn.
+
+    A thread does it. A long wait is also shown before it starts, since Pyodide has no threads
+    and arithmetic on long integers lets none run.
+    """
+    tasks, over = _running.tasks, threading.Event()
+    ticker = threading.Thread(target=_keep_ticking, args=(tasks, over), daemon=True)
+    if _watched() and seconds > QUIET:
+        _draw(tasks[0], tasks[0].done / (tasks[0].total or inf), monotonic() - tasks[0].start)
+    if _watched() and seconds > QUIET / 10:
+        with suppress(RuntimeError):
+            ticker.start()
+    try:
+        yield
+    finally:
+        over.set()
+        if ticker.is_alive():
+            ticker.join()
 
 
 def _counted(items: Iterable[T], what: str, total: int) -> Iterator[T]:

@@ -39,6 +39,25 @@ def edge_count(diagram: Diagram) -> int:
     return 2 * sum(s.width for s in diagram.reduced.segments)
 
 
+def flow_seconds(diagram: Diagram) -> float:
+    """Estimate the time of one flow program, and refuse one that is too large."""
+    edges = edge_count(diagram)
+    instead = "use bounds.frechet, or bounds.best_known under positive dependence"
+    within_limit("the number of edges in the flow program", edges, MAX_EDGES, instead)
+    return float(2e-3 + 3e-7 * edges**1.5)
+
+
+def orthant_seconds(diagram: Diagram) -> float:
+    """Estimate the time of one orthant program, and refuse one that is too large."""
+    within_limit("n for the orthant program", diagram.n, MAX_N_ORTHANT, "use bounds.best_known")
+    return 3e-3 + 2.5e-7 * 4.0**diagram.n
+
+
+def _rounding(*multipliers: Array) -> float:
+    """Allow for the rounding in a sum of these multipliers, each times a probability."""
+    return 2.0**-51 * (1 + sum(float(np.abs(x).sum()) for x in multipliers))
+
+
 def _routes(layers: list[Array], flows: list[Array]) -> tuple[Array, Array]:
     """Split a flow into routes. Lay the mass out on [0, 1], and cut it where a node splits."""
     pieces: list[tuple[float, int, Any]] = [(1.0, 0, None)]  # mass, node, states (linked)
@@ -59,8 +78,6 @@ def _routes(layers: list[Array], flows: list[Array]) -> tuple[Array, Array]:
 
 def least_by_flow(diagram: Diagram, p: Array) -> Solution:
     """Minimise over all joint laws: a law is a unit flow, and a marginal is one row."""
-    instead = "use bounds.frechet, or bounds.best_known under positive dependence"
-    within_limit("the number of edges in the flow program", edge_count(diagram), MAX_EDGES, instead)
     layers, accept, n = list(diagram.reduced.layers()), diagram.reduced.accept, diagram.n
     widths, p = [moves.shape[1] for moves in layers], diagram.as_read(p)
     first = np.cumsum([0, *widths])
@@ -86,13 +103,12 @@ def least_by_flow(diagram: Diagram, p: Array) -> Solution:
         states, masses = _routes(layers, flows)
         return diagram.as_numbered(states.T).T, masses
 
-    return worth[0] + price @ p, law
+    return worth[0] + price @ p - _rounding(price), law
 
 
 def least_by_orthants(diagram: Diagram, q: Array, p: Array, orders: tuple[int, ...]) -> Solution:
     """Minimise over the laws that are positively dependent in each state of ``orders``."""
     n = diagram.n
-    within_limit("n for the orthant program", n, MAX_N_ORTHANT, "use bounds.best_known")
     states = np.indices((2,) * n).reshape(n, -1)
     cost, several = diagram.works(states).astype(float), states.sum(axis=0) > 1
     blocks, floors = [], []
@@ -104,6 +120,6 @@ def least_by_orthants(diagram: Diagram, q: Array, p: Array, orders: tuple[int, .
     equal, totals = np.vstack([np.ones(2**n), states]), np.append(1, p)
     found = _solve(cost, A_eq=equal, b_eq=totals, A_ub=-above, b_ub=-floor)
     y, z = found.eqlin.marginals, np.maximum(-found.ineqlin.marginals, 0)
-    bound = y @ totals + z @ floor + (cost - y @ equal - z @ above).min()
+    bound = y @ totals + z @ floor + (cost - y @ equal - z @ above).min() - _rounding(y, z)
     used = found.x > 1e-15
     return bound, lambda: (states.T[used].astype(np.int8), found.x[used])

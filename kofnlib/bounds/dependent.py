@@ -1,14 +1,30 @@
 """Closed-form bounds that need only the marginals, and at most the sign of the dependence."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from kofnlib._checks import Array
+from kofnlib._checks import Array, Marginals, within_limit
 from kofnlib._logs import log_of
-from kofnlib.bounds._common import Bounds, over_runs, read_each, result, run_length
+from kofnlib.bounds._batches import Ends, bits, evaluate, product_seconds
+from kofnlib.bounds._common import Bounds, read, run_length
+from kofnlib.bounds._products import one_minus_product, over_runs, product
 from kofnlib.engine.diagram import Diagram
 from kofnlib.system import System
+
+MAX_N = 10**7
+MAX_BITS = 10**9
+
+
+def _megraoui_ends(k: int, n: int, q: Array, p: Array) -> Ends:
+    """Pair the terms of the two sums in the lower bound, so that no large totals cancel."""
+    if len(p) == 1:
+        loss = p[0] * one_minus_product(p, q, k - 1)
+        return product(p, q, k) - (n - k) * loss, p[0] + (n - k) * q[0] * p[0]
+    weakest, runs = over_runs(np.minimum, p, k), over_runs(np.multiply, p, k)
+    lower = runs[-1] + (runs[:-1] - np.minimum(weakest[:-1], p[k:])).sum(axis=0)
+    return lower, weakest[-1] + (q[k:] * weakest[:-1]).sum(axis=0)
 
 
 def megraoui(system: System, p: Any = None, *, q: Any = None, clip: bool = True) -> Bounds:
@@ -21,8 +37,9 @@ def megraoui(system: System, p: Any = None, *, q: Any = None, clip: bool = True)
     .. math::
         B_U = \min_{n-k < j \le n} p_j + \sum_{m=1}^{n-k} q_{m+k} \min_{m \le j < m+k} p_j
 
-    The lower bound needs positive upper orthant dependence. The upper bound needs only that
-    pairs are positively dependent, which either orthant order gives.
+    The lower bound needs positive upper orthant dependence; the lower orthant order is not
+    enough. The upper bound needs only that pairs are positively dependent, which either orthant
+    order gives. `sharp` defines the two orders.
 
     Parameters
     ----------
@@ -45,10 +62,12 @@ def megraoui(system: System, p: Any = None, *, q: Any = None, clip: bool = True)
         raise ValueError(
             f"bounds.megraoui needs 2k >= n, got k = {k} and n = {n}; bounds.best_known does not"
         )
-    q, p, given = read_each(system, p, q)
-    weakest = over_runs(np.minimum, p, k)
-    lower = over_runs(np.multiply, p, k).sum(axis=0) - np.minimum(weakest[:-1], p[k:]).sum(axis=0)
-    return result(lower, weakest[-1] + (q[k:] * weakest[:-1]).sum(axis=0), given, clip)
+    given = read(system, p, q)
+    runs = 1 if len(given.p) == 1 else n - k + 1
+    held = runs * k * bits(given).max(initial=0)
+    within_limit("the number of bits in the exact products", held, MAX_BITS, "pass floats")
+    seconds = runs * product_seconds(given, k)
+    return evaluate("megraoui", partial(_megraoui_ends, k, n), given, seconds=seconds, clip=clip)
 
 
 def series_parallel(system: System, p: Any = None, *, q: Any = None) -> Bounds:
@@ -56,11 +75,13 @@ def series_parallel(system: System, p: Any = None, *, q: Any = None) -> Bounds:
 
     .. math:: \prod_i p_i \le R \le 1 - \prod_i q_i
 
+    The lower bound needs positive upper orthant dependence, and the upper bound the lower
+    orthant order; see `sharp`. Independent or associated components have both.
+
     Parameters
     ----------
     system : System
     p, q : float, Fraction or array_like
-        Of components that are associated, or positively dependent in both orthant orders.
 
     Returns
     -------
@@ -72,13 +93,55 @@ def series_parallel(system: System, p: Any = None, *, q: Any = None) -> Bounds:
     >>> kn.bounds.series_parallel(kn.k_out_of_n(2, 3, kind="G"), 0.5)
     Bounds(lower=0.125, upper=0.875)
     """
-    q, p, given = read_each(system, p, q)
-    any_works = p[0] + (np.cumprod(q[:-1], axis=0) * p[1:]).sum(axis=0)
-    return result(p.prod(axis=0), any_works, given)
+    given, n = read(system, p, q), system.n
+
+    def ends(q: Array, p: Array) -> Ends:
+        return product(p, q, n), one_minus_product(q, p, n)
+
+    seconds = 2 * product_seconds(given, n, is_power=len(given.p) == 1)
+    return evaluate("series_parallel", ends, given, seconds=seconds)
+
+
+def sweep_seconds(system: System, given: Marginals) -> float:
+    """Estimate the time to find a best path and a best cut, and refuse too long a system."""
+    within_limit("n for this bound", system.n, MAX_N, "System.reliability is exact at this size")
+    if len(given.p) == 1:  # one sweep serves the whole batch
+        diagram, count, per_node = system._diagram.for_rows(1), 1, 5e-9
+    else:
+        diagram, count = system._diagram, given.p.shape[1]
+        per_node = 4e-6 if given.p.dtype == object else 5e-9
+    nodes = sum(segment.width * segment.repeat for segment in diagram.segments)
+    return 7e-6 * system.n + per_node * nodes * count
 
 
 def _cheapest_path(diagram: Diagram, cost: Array) -> Array:
+    """Return the least sum of ``cost`` (n or 1, batch) over a path."""
+    if len(cost) == 1:
+        return cost[0] * _shortest_path(diagram)
     return -diagram.best_path(-cost, np.add, 0, -np.inf)
+
+
+def _shortest_path(diagram: Diagram) -> int:
+    minus_ones = np.broadcast_to(-1.0, (diagram.n, 1))
+    return -int(diagram.for_rows(1).best_path(minus_ones, np.add, 0, -np.inf)[0])
+
+
+def orthant_ends(diagram: Diagram, q: Array, p: Array) -> Ends:
+    """Return the bounds of `orthant`."""
+    dual = diagram.dual()
+    if len(p) == 1:
+        return product(p, q, _shortest_path(diagram)), one_minus_product(q, p, _shortest_path(dual))
+    lower = diagram.best_path(p, np.multiply, 1, 0)
+    if q.dtype == object:
+        return lower, 1 - dual.best_path(q, np.multiply, 1, 0)
+    return lower, 0.0 - np.expm1(dual.best_path(log_of(q, p), np.add, 0, -np.inf))
+
+
+def frechet_ends(diagram: Diagram, q: Array, p: Array) -> Ends:
+    """Return the bounds of `frechet`."""
+    if q.dtype != object:  # round a q near 1 upward, or 1 - q could exceed a tiny p
+        q = np.where((p < 0.25) & (1 - q > p), np.nextafter(q, 1), q)
+    return 1 - _cheapest_path(diagram, q), _cheapest_path(diagram.dual(), p)
 
 
 def orthant(system: System, p: Any = None, *, q: Any = None) -> Bounds:
@@ -86,7 +149,8 @@ def orthant(system: System, p: Any = None, *, q: Any = None) -> Bounds:
 
     .. math:: \max_A \prod_{i \in A} p_i \le R \le 1 - \max_K \prod_{i \in K} q_i
 
-    The sets are not listed, so the cost is that of one sweep.
+    The lower bound needs positive upper orthant dependence, and the upper bound the lower
+    orthant order; see `sharp`. The sets are not listed, so the cost is that of one sweep.
 
     Parameters
     ----------
@@ -103,13 +167,11 @@ def orthant(system: System, p: Any = None, *, q: Any = None) -> Bounds:
     >>> kn.bounds.orthant(kn.consecutive(2, 1000, kind="G"), 0.5).lower
     0.25
     """
-    q, p, given = read_each(system, p, q)
-    diagram = system._diagram
-    if q.dtype == object:
-        upper = 1 - diagram.dual().best_path(q, np.multiply, 1, 0)
-    else:
-        upper = 0.0 - np.expm1(diagram.dual().best_path(log_of(q, p), np.add, 0, -np.inf))
-    return result(diagram.best_path(p, np.multiply, 1, 0), upper, given)
+    given = read(system, p, q)
+    seconds = sweep_seconds(system, given)
+    seconds += product_seconds(given, system.n, is_power=len(given.p) == 1)
+    ends = partial(orthant_ends, system._diagram)
+    return evaluate("orthant", ends, given, size=given.p.shape[1], seconds=seconds)
 
 
 def frechet(system: System, p: Any = None, *, q: Any = None, clip: bool = True) -> Bounds:
@@ -133,9 +195,9 @@ def frechet(system: System, p: Any = None, *, q: Any = None, clip: bool = True) 
     >>> kn.bounds.frechet(kn.k_out_of_n(2, 4, kind="F"), 0.75)
     Bounds(lower=0.25, upper=1.0)
     """
-    q, p, given = read_each(system, p, q)
-    diagram = system._diagram
-    return result(1 - _cheapest_path(diagram, q), _cheapest_path(diagram.dual(), p), given, clip)
+    given, ends = read(system, p, q), partial(frechet_ends, system._diagram)
+    seconds = sweep_seconds(system, given)
+    return evaluate("frechet", ends, given, size=given.p.shape[1], seconds=seconds, clip=clip)
 
 
 def miziula_g1(system: System, p: Any = None, *, q: Any = None, clip: bool = True) -> Bounds:
@@ -162,9 +224,11 @@ def miziula_g1(system: System, p: Any = None, *, q: Any = None, clip: bool = Tru
     >>> kn.bounds.miziula_g1(kn.consecutive(2, 3, kind="G"), 0.5)
     Bounds(lower=0.0, upper=0.75)
     """
-    q, p, given = read_each(system, p, q)
-    diagram, total = system._diagram, p.sum(axis=0)
-    path, cut = (
-        int(_cheapest_path(d, np.ones((system.n, 1)))[0]) for d in (diagram, diagram.dual())
-    )
-    return result(total / system.n * int(cut == system.n), total / path, given, clip)
+    given, n, diagram = read(system, p, q), system.n, system._diagram
+
+    def ends(q: Array, p: Array) -> Ends:
+        total, is_parallel = p.sum(axis=0) * (n // len(p)), _shortest_path(diagram.dual()) == n
+        return total / n * int(is_parallel), total / _shortest_path(diagram)
+
+    seconds = sweep_seconds(system, Marginals(given.q[:1], given.p[:1], given.shape))
+    return evaluate("miziula_g1", ends, given, size=given.p.shape[1], seconds=seconds, clip=clip)

@@ -1,13 +1,17 @@
 """The narrowest bounds that the marginals allow, and the joint laws that attain them."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from kofnlib._checks import Array, Marginals, choice
+from kofnlib._progress import unattended, working
 from kofnlib.bounds import _programs as programs
-from kofnlib.bounds._common import Bounds, read, result
-from kofnlib.bounds.dependent import frechet, megraoui, orthant
+from kofnlib.bounds._batches import Ends, Formula, evaluate
+from kofnlib.bounds._common import Bounds, read
+from kofnlib.bounds.dependent import frechet_ends, orthant_ends, sweep_seconds
+from kofnlib.engine.diagram import Diagram
 from kofnlib.system import System
 
 #: For each assumption, the states (0 failed, 1 working) that sets of components tend to share.
@@ -36,54 +40,68 @@ def _threshold(system: System) -> int | None:
     return counted if rule.kind == "G" else rule.n - counted + 1
 
 
-def _most_at_least(k: int, p: Array) -> float:
-    """Return the largest P(at least k work): Markov's inequality on the weakest components."""
-    sums = np.cumsum(np.sort(p))[len(p) - k :]
-    return min(1.0, (sums / np.arange(1, k + 1)).min())
+def _gain(k: int, n: int, p: Array) -> Array:
+    """Return how far P(at least k work) can exceed the k-th largest of the rising ``p``.
+
+    It is Markov's inequality on the weakest components, arranged so that nothing cancels.
+    """
+    if len(p) == 1:
+        return p[0] * ((n - k) / k)
+    sums = np.cumsum(p[n - k :] - p[n - k], axis=0)
+    sums += p[: n - k].sum(axis=0)
+    sums /= np.arange(1, k + 1)[:, None]
+    return sums.min(axis=0)
 
 
-def _programs(system: System, q: Array, p: Array, assume: str) -> list[programs.Solution]:
+def _at_least(k: int, n: int, q: Array, p: Array) -> Ends:
+    """Return the least and the greatest probability that at least k of n components work."""
+    loss, p = _gain(n - k + 1, n, np.sort(q, axis=0)), np.sort(p, axis=0)
+    kth_largest = p[0 if len(p) == 1 else n - k]
+    return kth_largest - loss, kth_largest + _gain(k, n, p)
+
+
+def _programs(
+    diagram: Diagram, dual: Diagram, assume: str, q: Array, p: Array
+) -> list[programs.Solution]:
     """Minimise the reliability, and then the unreliability, which is that of the dual."""
-    sides = [(system._diagram, q, p), (system._diagram.dual(), p, q)]
+    q, p = (np.broadcast_to(x[:, 0], diagram.n) for x in (q, p))
     if assume == "nothing":
-        return [programs.least_by_flow(diagram, works) for diagram, _, works in sides]
-    orders = _ORDERS[assume], tuple(1 - x for x in _ORDERS[assume])
+        return [programs.least_by_flow(diagram, p), programs.least_by_flow(dual, q)]
+    flipped = tuple(1 - x for x in _ORDERS[assume])
     return [
-        programs.least_by_orthants(*side, order) for side, order in zip(sides, orders, strict=True)
+        programs.least_by_orthants(diagram, q, p, _ORDERS[assume]),
+        programs.least_by_orthants(dual, p, q, flipped),
     ]
 
 
-def _solved(system: System, given: Marginals, assume: str) -> Array:
-    n, k, found = system.n, _threshold(system), []
-    for q, p in zip(*(x.T for x in given.spread(n)), strict=True):
-        if assume == "nothing" and k is not None and n <= 10**7:
-            found.append((1 - _most_at_least(n - k + 1, q), _most_at_least(k, p)))
-        else:
-            (least, _), (least_failed, _) = _programs(system, q, p, assume)
-            found.append((least, 1 - least_failed))
-    return np.array(found).reshape(-1, 2).T
+def _program_seconds(diagram: Diagram, assume: str) -> float:
+    """Estimate the time of the two programs for one item, and refuse those that are too large."""
+    one = programs.flow_seconds if assume == "nothing" else programs.orthant_seconds
+    return 2 * one(diagram)
 
 
-def _closed_forms(system: System, given: Marginals, assume: str) -> list[Any]:
+def _closed_forms(diagram: Diagram, assume: str) -> list[Formula]:
     """Return valid bounds that keep their digits in the tails, where a program cannot."""
-    p, q = given.p.T, given.q.T
-    found: list[Any] = [frechet(system, p)]
-    if assume == "positive":
-        found.append(orthant(system, p))
-        if 2 * system._rule.k >= system.n and system._rule.is_line("G"):
-            found.append(megraoui(system, p))
-        if 2 * system._rule.k >= system.n and system._rule.is_line("F"):
-            found.append(1 - np.array(megraoui(system.dual(), q))[::-1])
-    return found
+    forms = [frechet_ends, orthant_ends] if assume == "positive" else [frechet_ends]
+    return [partial(form, diagram) for form in forms]
 
 
-def _narrowest(candidates: list[Any], solved: Array | None, given: Marginals) -> Bounds:
-    lower = np.max([pair[0] for pair in candidates], axis=0)
-    upper = np.min([pair[1] for pair in candidates], axis=0)
-    if solved is not None:  # a gain no larger than the program's rounding is no gain
-        lower = np.where(solved[0] > lower + 1e-14, solved[0], lower)
-        upper = np.where(solved[1] < upper - 1e-14, solved[1], upper)
-    return result(np.minimum(lower, upper), upper, given)
+def _narrowest(formulas: list[Formula], q: Array, p: Array) -> Ends:
+    lowers, uppers = zip(*(formula(q, p) for formula in formulas), strict=True)
+    return np.max(lowers, axis=0), np.min(uppers, axis=0)
+
+
+def _by_programs(
+    name: str, diagram: Diagram, given: Marginals, assume: str, closed: list[Formula]
+) -> Bounds:
+    """Solve the programs for each item of the batch, and narrow them by the ``closed`` forms."""
+    seconds, dual = _program_seconds(diagram, assume) * given.p.shape[1], diagram.dual()
+
+    def solved(q: Array, p: Array) -> Ends:
+        (least, _), (least_failed, _) = _programs(diagram, dual, assume, q, p)
+        return np.array([least]), np.array([1 - least_failed])
+
+    return evaluate(name, partial(_narrowest, [solved, *closed]), given, size=1, seconds=seconds)
 
 
 def sharp(system: System, p: Any = None, *, q: Any = None, assume: str = "nothing") -> Bounds:
@@ -113,10 +131,10 @@ def sharp(system: System, p: Any = None, *, q: Any = None, assume: str = "nothin
     0.9
     """
     given, assume = read(system, p, q, exact=False), choice("assume", assume, _ORDERS)
-    solved = _solved(system, given, assume)
-    if assume == "nothing" and _threshold(system) is not None:
-        return result(np.minimum(*solved), solved[1], given)
-    return _narrowest(_closed_forms(system, given, assume), solved, given)
+    diagram, k = system._diagram, _threshold(system)
+    if assume == "nothing" and k is not None:
+        return evaluate("sharp", partial(_at_least, k, system.n), given)
+    return _by_programs("sharp", diagram, given, assume, _closed_forms(diagram, assume))
 
 
 def sharp_laws(
@@ -147,8 +165,10 @@ def sharp_laws(
     given, assume = read(system, p, q, exact=False), choice("assume", assume, _ORDERS)
     if given.shape:
         raise ValueError(f"p or q must be one set of components, got a batch {given.shape}")
-    q, p = (x[:, 0] for x in given.spread(system.n))
-    worst, (flipped, masses) = (law() for _, law in _programs(system, q, p, assume))
+    diagram = system._diagram
+    with working("bounds.sharp_laws"), unattended(_program_seconds(diagram, assume)):
+        solutions = _programs(diagram, diagram.dual(), assume, given.q, given.p)
+        worst, (flipped, masses) = (law() for _, law in solutions)
     return JointLaw(*worst), JointLaw(1 - flipped, masses)
 
 
@@ -159,9 +179,8 @@ def best_known(system: System, p: Any = None, *, q: Any = None) -> Bounds:
 
     .. math:: \max_j L_j \le R \le \min_j U_j
 
-    over `orthant`, `frechet`, `megraoui` where it applies to the system or its dual, and
-    ``sharp(assume="nothing")`` where its program has at most 50,000 edges.
-    They are then not always sharp.
+    over `orthant`, `frechet`, and ``sharp(assume="nothing")`` where its program has at most
+    50,000 edges. They are then not always sharp, but like `orthant` never wider than `megraoui`.
 
     Parameters
     ----------
@@ -180,9 +199,14 @@ def best_known(system: System, p: Any = None, *, q: Any = None) -> Bounds:
     >>> round(kn.bounds.best_known(ring, 0.5).lower, 9)
     0.125
     """
-    given = read(system, p, q, exact=False)
+    given, diagram, k = read(system, p, q, exact=False), system._diagram, _threshold(system)
+    closed = _closed_forms(diagram, "positive")
     if system.n <= programs.MAX_N_ORTHANT:
-        return sharp(system, p, q=q, assume="positive")
-    closed = _closed_forms(system, given, "positive")
-    fits = _threshold(system) is not None or programs.edge_count(system._diagram) <= _QUICK_EDGES
-    return _narrowest(closed, _solved(system, given, "nothing") if fits else None, given)
+        return _by_programs("best_known", diagram, given, "positive", closed)
+    seconds = 2 * sweep_seconds(system, given)
+    if k is not None:
+        closed.append(partial(_at_least, k, system.n))
+    elif programs.edge_count(diagram) <= _QUICK_EDGES:
+        return _by_programs("best_known", diagram, given, "nothing", closed)
+    ends = partial(_narrowest, closed)
+    return evaluate("best_known", ends, given, size=given.p.shape[1], seconds=seconds)

@@ -5,45 +5,73 @@ dependence, once told what it is: a ``copula``, or by default independence.
 """
 
 from collections import Counter
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, reduce
 from itertools import combinations
-from math import comb
+from math import comb, prod
 from typing import Any
 
 import numpy as np
 
 from kofnlib._checks import Array, Marginals, integer, within_limit
-from kofnlib.bounds._common import Bounds, read, result
-from kofnlib.copulas.base import Copula, checked_copula, terminal_mass
-from kofnlib.engine.diagram import at_least_failed
+from kofnlib._progress import steps
+from kofnlib.bounds._batches import Ends, evaluate, part_size, product_seconds
+from kofnlib.bounds._chances import Law, Members
+from kofnlib.bounds._common import Bounds, read
+from kofnlib.copulas.base import Copula, checked_copula
 from kofnlib.system import System
 
 MAX_TERMS = 1_000_000
 MAX_TERMS_UNDER_COPULA = 20_000
-Chance = Callable[[frozenset[int]], Array]
 
 
-def _chances(system: System, p: Any, q: Any, copula: Any) -> tuple[Chance, Chance, Marginals]:
-    """Return the probabilities that all of a set work, and that one of it does."""
-    given = read(system, p, q, exact=copula is None)
-    copula = checked_copula(copula, system.n)
+class _Call:
+    """The checked arguments of a bound, which it applies to a formula on their `Law`."""
 
-    @cache
-    def chance(members: frozenset[int], stopped_by: int) -> Array:
-        rows = np.array(sorted(members)) - 1
-        q, p = (x[rows] for x in given.spread(system.n))
-        if copula is None and stopped_by == 1:
-            return np.asarray(p.prod(axis=0))
-        margin = None if copula is None else copula._margin(rows)
-        return terminal_mass(at_least_failed(stopped_by, len(rows)), q, p, margin, True)
+    def __init__(self, name: str, system: System, p: Any, q: Any, copula: Any) -> None:
+        self.given: Marginals = read(system, p, q, exact=copula is None)
+        self.name, self.n, self.copula = name, system.n, checked_copula(copula, system.n)
 
-    return lambda path: chance(path, 1), lambda cut: chance(cut, len(cut)), given
+    def seconds(self, terms: int, sets: Sequence[Members]) -> float:
+        """Refuse too many terms, and estimate their time. A copula's shows in their pace."""
+        limit = MAX_TERMS if self.copula is None else MAX_TERMS_UNDER_COPULA
+        within_limit(
+            "the number of terms", terms, limit, "System.reliability gives the exact value"
+        )
+        rows, count = self.given.p.shape
+        factors = 1 if rows == 1 else sum(map(len, sets)) / len(sets)
+        per_factor = 2e-6 if self.given.p.dtype == object else 2e-9
+        return terms * (5e-6 + count * (factors + 2) * per_factor)
+
+    def evaluate(
+        self, formula: Callable[[Law], Ends], seconds: float, *, held: int = 1, clip: bool = True
+    ) -> Bounds:
+        """Apply a ``formula`` that keeps ``held`` numbers for each item of the batch."""
+
+        def ends(q: Array, p: Array) -> Ends:
+            return formula(Law(self.n, q, p, self.copula))
+
+        rows = len(self.given.p) if self.copula is None else self.n
+        size = part_size(self.given, max(rows, held) // 4 + 4)
+        return evaluate(self.name, ends, self.given, size=size, seconds=seconds, clip=clip)
 
 
-def _check_terms(terms: int, copula: Any) -> None:
-    limit = MAX_TERMS if copula is None else MAX_TERMS_UNDER_COPULA
-    within_limit("the number of terms", terms, limit, "System.reliability gives the exact value")
+def _each(chance: Callable[[Members], Array], sets: Sequence[Members]) -> Iterator[Array]:
+    for members in steps(sets, "a bound"):
+        yield chance(members)
+
+
+def _as_if_independent(law: Law, paths: Sequence[Members], cuts: Sequence[Members]) -> Ends:
+    if not law.is_associated(paths, cuts):
+        raise ValueError(
+            "copula must make the components associated, which takes no negative dependence "
+            f"and, under Student, every p on one side of 1/2; got {law.copula!r:.100}; "
+            "bounds.barlow_proschan holds under any copula"
+        )
+    lower = reduce(np.multiply, _each(law.holds, cuts))
+    if law.p.dtype == object:
+        return lower, np.asarray(1 - prod(1 - works for works in _each(law.works, paths)))
+    return lower, reduce(lambda one, other: one + (1 - one) * other, _each(law.works, paths))
 
 
 def esary_proschan(
@@ -58,7 +86,11 @@ def esary_proschan(
     system : System
     p, q : float, Fraction or array_like
     copula : Copula, optional
-        It must make the components associated; one with a negative Kendall's tau is refused.
+        It must make the components associated, or it is refused. These do, as do their survival
+        versions: `Independence`, `Comonotone`, `Gumbel`, `Clayton` and `Frank` with theta > 0,
+        and `Gaussian` with no negative correlation. `Student` needs also that every p be at
+        least 1/2, or every p at most 1/2. A component that is irrelevant, or sure to work or
+        to fail, is exempt.
 
     Returns
     -------
@@ -70,21 +102,17 @@ def esary_proschan(
     >>> kn.bounds.esary_proschan(kn.consecutive(2, 3, kind="G"), 0.5)
     Bounds(lower=0.375, upper=0.4375)
     """
-    works, holds, given = _chances(system, p, q, copula)
-    if copula is not None and np.min(copula.tau()) < 0:
-        raise ValueError(f"copula must make the components associated, got {copula!r}")
+    call = _Call("esary_proschan", system, p, q, copula)
     paths, cuts = system.minimal_paths(), system.minimal_cuts()
-    _check_terms(len(paths) + len(cuts), copula)
-    upper = works(paths[0])
-    for path in paths[1:]:
-        upper = upper + (1 - upper) * works(path)
-    return result(np.prod([holds(cut) for cut in cuts], axis=0), upper, given)
+    seconds = call.seconds(len(paths) + len(cuts), paths + cuts)
+    seconds += sum(product_seconds(call.given, sum(map(len, sets))) for sets in (paths, cuts))
+    return call.evaluate(lambda law: _as_if_independent(law, paths, cuts), seconds)
 
 
 def barlow_proschan(
     system: System, p: Any = None, *, q: Any = None, copula: Copula | None = None
 ) -> Bounds:
-    r"""Bound a system by its best path and its worst cut.
+    r"""Bound a system by its best path and its worst cut, under any copula.
 
     .. math:: \max_A P(A \text{ works}) \le R \le \min_K P(K \text{ holds})
 
@@ -104,17 +132,20 @@ def barlow_proschan(
     >>> kn.bounds.barlow_proschan(kn.consecutive(2, 3, kind="G"), 0.5)
     Bounds(lower=0.25, upper=0.5)
     """
-    works, holds, given = _chances(system, p, q, copula)
+    call = _Call("barlow_proschan", system, p, q, copula)
     paths, cuts = system.minimal_paths(), system.minimal_cuts()
-    _check_terms(len(paths) + len(cuts), copula)
-    lower = np.max([works(path) for path in paths], axis=0)
-    return result(lower, np.min([holds(cut) for cut in cuts], axis=0), given)
+
+    def ends(law: Law) -> Ends:
+        lower = reduce(np.maximum, _each(law.works, paths))
+        return lower, reduce(np.minimum, _each(law.holds, cuts))
+
+    return call.evaluate(ends, call.seconds(len(paths) + len(cuts), paths + cuts))
 
 
 def miziula_g2(
     system: System, p: Any = None, *, q: Any = None, copula: Copula | None = None, clip: bool = True
 ) -> Bounds:
-    r"""Bound a system by the mean reliability of its d minimal paths.
+    r"""Bound a system by the mean reliability of its d minimal paths, under any copula.
 
     .. math:: \bar G_2 \le R \le d \bar G_2, \qquad \bar G_2 = \frac1d \sum_A P(A \text{ works})
 
@@ -137,17 +168,35 @@ def miziula_g2(
     >>> kn.bounds.miziula_g2(kn.consecutive(2, 3, kind="G"), 0.5)
     Bounds(lower=0.25, upper=0.5)
     """
-    works, _, given = _chances(system, p, q, copula)
-    paths = system.minimal_paths()
-    _check_terms(len(paths), copula)
-    total = np.sum([works(path) for path in paths], axis=0)
-    return result(total / len(paths), total, given, clip)
+    call, paths = _Call("miziula_g2", system, p, q, copula), system.minimal_paths()
+
+    def ends(law: Law) -> Ends:
+        total = reduce(np.add, _each(law.works, paths))
+        return total / len(paths), total
+
+    return call.evaluate(ends, call.seconds(len(paths), paths), clip=clip)
+
+
+def _singly_and_in_pairs(law: Law, paths: Sequence[Members]) -> Ends:
+    entry = law.p.shape[1] + 16 * len(paths[-1]) + 64  # the words that a union and its value take
+    works = lru_cache(2**22 // entry)(law.works)
+    single = np.array(list(_each(works, paths)))
+
+    def with_each(path: Members) -> Array:
+        return reduce(np.add, _each(lambda other: works(path | other), paths))
+
+    shared = np.array(list(_each(with_each, paths)))
+    total, pairs = single.sum(axis=0), shared.sum(axis=0)
+    lower = total * (total / np.where(pairs > 0, pairs, 1))
+    return lower, (total + single - shared).min(axis=0)
 
 
 def chung_erdos(
     system: System, p: Any = None, *, q: Any = None, copula: Copula | None = None, clip: bool = True
 ) -> Bounds:
     r"""Bound a system from the events :math:`A_i` that its paths work, singly and in pairs.
+
+    It holds under any copula.
 
     .. math::
         \frac{(\sum_i P(A_i))^2}{\sum_{i,j} P(A_i \cap A_j)} \le R \le
@@ -171,14 +220,53 @@ def chung_erdos(
     >>> print(*kn.bounds.chung_erdos(kn.consecutive(2, 3, kind="G"), Fraction(1, 2)))
     1/3 3/8
     """
-    works, _, given = _chances(system, p, q, copula)
+    call = _Call("chung_erdos", system, p, q, copula)
     paths = system.minimal_paths()
-    _check_terms(len(paths) ** 2, copula)
-    single = np.array([works(path) for path in paths])
-    shared = np.array([sum(works(a | b) for b in paths) for a in paths])
-    total, pairs = single.sum(axis=0), shared.sum(axis=0)
-    lower = total * (total / np.where(pairs > 0, pairs, 1))
-    return result(lower, (total + single - shared).min(axis=0), given, clip)
+    seconds = call.seconds(len(paths) ** 2, paths)
+    held = len(paths) if copula is None else len(paths) ** 2 // 4  # a copula's terms are all kept
+    return call.evaluate(
+        lambda law: _singly_and_in_pairs(law, paths), seconds, held=held, clip=clip
+    )
+
+
+def _signed_unions(paths: Sequence[Members], orders: range) -> Iterator[tuple[Members, int]]:
+    """Yield the unions of j paths with their signs, and merge equal ones while there is room."""
+    signs: Counter[Members] = Counter()
+    held = 0
+    for j in orders:
+        for chosen in steps(combinations(paths, j), "a bound", comb(len(paths), j)):
+            union = frozenset().union(*chosen)
+            held += (len(union) + 4) * (union not in signs)
+            signs[union] -= (-1) ** j
+            if held > 2**19:
+                yield from steps(list(signs.items()), "a bound")
+                signs, held = Counter(), 0
+    yield from steps(list(signs.items()), "a bound")
+
+
+def _signed_sum(law: Law, paths: Sequence[Members], orders: range) -> tuple[Array, Array]:
+    """Add up the signed S_j, with Kahan's compensation. Return also a bound on the rounding."""
+    total = lost = rounding = 0 * law.p[0]
+    for union, sign in _signed_unions(paths, orders):
+        term = sign * law.works(union) if sign else 0 * total
+        if law.p.dtype == object:
+            total = total + term
+            continue
+        after = total + (term - lost)
+        total, lost = after, (after - total) - (term - lost)
+        rounding = rounding + abs(term) * (len(union) + 2) * 2.0**-53
+    return total, rounding
+
+
+def _partial_sums(law: Law, paths: Sequence[Members], order: int) -> Ends:
+    before, rounding = _signed_sum(law, paths, range(1, order))
+    last, more = _signed_sum(law, paths, range(order, order + 1))
+    after = before + last
+    lower, upper = (before, after) if order % 2 else (after, before)
+    if law.p.dtype == object:
+        return lower, upper
+    spare = np.where(rounding + more > 1e-13 * np.abs(upper), rounding + more, 0)
+    return lower - spare, upper + spare
 
 
 def inclusion_exclusion(
@@ -194,7 +282,8 @@ def inclusion_exclusion(
 
     .. math:: S_1 - S_2 + \dots - S_{2j} \le R \le S_1 - S_2 + \dots + S_{2j \pm 1}
 
-    :math:`S_j` adds up, over all choices of j paths, the probability that all j work.
+    :math:`S_j` adds up, over all choices of j paths, the probability that all j work. The bounds
+    hold under any copula. Where many floats cancel, they are widened by the rounding error.
 
     Parameters
     ----------
@@ -215,14 +304,9 @@ def inclusion_exclusion(
     >>> kn.bounds.inclusion_exclusion(kn.consecutive(2, 4, kind="G"), 0.5)
     Bounds(lower=0.4375, upper=0.75)
     """
-    works, _, given = _chances(system, p, q, copula)
+    call = _Call("inclusion_exclusion", system, p, q, copula)
     paths = system.minimal_paths()
-    orders = range(1, min(integer("order", order), len(paths) + 1) + 1)
-    _check_terms(sum(comb(len(paths), j) for j in orders[:40]), copula)
-    total = 0 * given.p[0]
-    last = [total, total]  # the last partial sums of even and of odd order
-    for j in orders:
-        unions = Counter(frozenset().union(*chosen) for chosen in combinations(paths, j))
-        total = total - (-1) ** j * sum(count * works(union) for union, count in unions.items())
-        last[j % 2] = total
-    return result(last[0], last[1], given, clip)
+    order = min(integer("order", order), len(paths) + 1)
+    terms = sum(comb(len(paths), j) for j in range(1, min(order, 40) + 1))
+    seconds = call.seconds(terms, paths)
+    return call.evaluate(lambda law: _partial_sums(law, paths, order), seconds, clip=clip)

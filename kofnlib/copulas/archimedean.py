@@ -48,6 +48,12 @@ class _Archimedean(Copula):
         """Return C(u) in mpmath, for the families that allow theta < 0."""
         raise NotImplementedError
 
+    def _margin(self, rows: Array) -> Copula:
+        return self
+
+    def _associates(self, q: Array, p: Array) -> bool:
+        return self.theta > 0  # the states are monotone in the frailty and in independent causes
+
     def _mass(self, diagram: Diagram, q: Array, p: Array, works: bool) -> Array:
         if self.theta < 0:
             return self._inclusion_exclusion(diagram, q, p, works)

@@ -66,9 +66,13 @@ class Copula(ABC):
     def _flip(self) -> "Copula":
         return Survival(self)
 
-    def _margin(self, rows: Array) -> "Copula":
-        """Return the copula of some of the variables."""
-        return self
+    def _margin(self, rows: Array) -> "Copula | None":
+        """Return the copula of some of the variables, if it is known."""
+        return None
+
+    def _associates(self, q: Array, p: Array) -> Array | bool:
+        """Whether a theorem makes the components' states associated, for each item of the batch."""
+        return False
 
     def _default_dimension(self) -> int:
         return 2
@@ -250,6 +254,13 @@ class Survival(Copula):
 
     def _flip(self) -> Copula:
         return self.original
+
+    def _margin(self, rows: Array) -> Copula | None:
+        margin = self.original._margin(rows)
+        return None if margin is None else Survival(margin)
+
+    def _associates(self, q: Array, p: Array) -> Array | bool:
+        return self.original._associates(p, q)
 
 
 def checked_copula(copula: Any, n: int) -> Copula | None:

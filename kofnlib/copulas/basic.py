@@ -24,6 +24,12 @@ class _Symmetric(Copula):
     def _flip(self) -> Copula:
         return self
 
+    def _margin(self, rows: Array) -> Copula:
+        return self
+
+    def _associates(self, q: Array, p: Array) -> bool:
+        return not isinstance(self, Countermonotone)
+
     def _tails(self) -> tuple[float, float]:
         return 0.0, 0.0
 

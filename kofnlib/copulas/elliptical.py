@@ -65,6 +65,17 @@ class _Elliptical(Copula):
             return self
         return _Elliptical(self._rho[np.ix_(rows, rows)], self._df)
 
+    def _associates(self, q: Array, p: Array) -> Array:
+        """Normal variables are associated iff no correlation is negative (Pitt, 1982).
+
+        Student's state i compares Z_i with x_i S, for an independent scale S. It moves all
+        states the same way if the thresholds x_i have one sign.
+        """
+        unsure, negative = (q > 0) & (p > 0), np.less(self._rho, 0)
+        opposed = (unsure & np.dot(negative, unsure)).any(axis=0)
+        both_signs = (unsure & (q < p)).any(axis=0) & (unsure & (q > p)).any(axis=0)
+        return ~opposed if self._df is None else ~opposed & ~both_signs
+
     def _default_dimension(self) -> int:
         return 2 if isinstance(self._rho, float) else len(self._rho)
 

@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kofnlib._checks import Array, within_limit
+from kofnlib._progress import steps
 
 MAX_WIDTH = 300_000
 MAX_UNROLLED_LAYERS = 100_000
@@ -95,10 +96,11 @@ class Diagram:
         worth of a path with no component, and ``nothing`` the worth of having no path.
         """
         found = np.empty(values.shape[1], dtype=values.dtype)
-        for batch in chunks(values.shape[1], 2**18 // self.width):
+        for batch in steps(chunks(values.shape[1], 2**18 // self.width), "the best path"):
             worth = np.array([nothing, empty], dtype=values.dtype)[1 * self.accept, None]
             rows = self.as_read(values[:, batch])[::-1]
-            for moves, value in zip(self.layers(backward=True), rows, strict=True):
+            layers = zip(self.layers(backward=True), rows, strict=True)
+            for moves, value in steps(layers, "the best path", self.n):
                 worth = np.maximum(worth[moves[0]], join(value, worth[moves[1]]))
             found[batch] = worth[0]
         return found
