@@ -3,6 +3,10 @@
 All take a system and ``p`` (or ``q`` by keyword), as ``System.reliability`` does, and return
 ``(lower, upper)``. Closed forms keep Fractions exact, and are clipped to [0, 1] unless called
 with ``clip=False``.
+
+A bound that takes no ``copula`` sees only the marginals, so its hypothesis on the dependence is
+the caller's to meet. One that takes a ``copula`` holds under it, to that copula's accuracy, or
+refuses it. A call that is estimated to take over an hour is refused.
 """
 
 from kofnlib.bounds._common import Bounds

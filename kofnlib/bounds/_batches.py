@@ -38,6 +38,13 @@ def product_seconds(given: Marginals, factors: int, *, is_power: bool = False) -
     return float(4e-9 * (words ** (1.585 if is_power else 2)).sum())
 
 
+def sum_seconds(given: Marginals) -> float:
+    """Estimate the time to add up the components' Fractions: each new denominator is a factor."""
+    if given.p.dtype != object:
+        return 0.0
+    return product_seconds(given, min(len(given.p), len({x.denominator for x in given.p.flat})))
+
+
 def part_size(given: Marginals, held: int) -> int:
     """Return how many items make a part, if each needs arrays of ``held`` numbers."""
     return (2**12 if given.p.dtype == object else 2**18) // held
@@ -60,6 +67,7 @@ def evaluate(
     clip: bool = True,
 ) -> Bounds:
     """Apply ``formula`` to ``size`` items at a time; ``seconds`` estimates the whole call."""
+    seconds += 5e-8 * given.p.size  # a few passes over the input
     instead = "pass fewer values at a time, floats in place of Fractions, or a smaller system"
     within_limit(f"the estimated time of bounds.{name}, in seconds,", seconds, MAX_SECONDS, instead)
     count, size = given.p.shape[1], max(1, part_size(given, len(given.p)) if size is None else size)

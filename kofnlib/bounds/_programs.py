@@ -13,6 +13,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from kofnlib._checks import Array, within_limit
+from kofnlib.bounds._routes import routes
 from kofnlib.engine.diagram import Diagram
 
 MAX_EDGES = 250_000
@@ -58,24 +59,6 @@ def _rounding(*multipliers: Array) -> float:
     return 2.0**-51 * (1 + sum(float(np.abs(x).sum()) for x in multipliers))
 
 
-def _routes(layers: list[Array], flows: list[Array]) -> tuple[Array, Array]:
-    """Split a flow into routes. Lay the mass out on [0, 1], and cut it where a node splits."""
-    pieces: list[tuple[float, int, Any]] = [(1.0, 0, None)]  # mass, node, states (linked)
-    for moves, flow in zip(layers, flows, strict=True):
-        left, after = flow[1].tolist(), []
-        for mass, node, past in pieces:
-            up = min(mass, left[node])
-            up = 0.0 if up < 1e-14 else mass if mass - up < 1e-14 else up
-            left[node] -= up
-            after += [(m, moves[x, node], (x, past)) for x, m in ((1, up), (0, mass - up)) if m > 0]
-        pieces = after
-    states = np.empty((len(pieces), len(layers)), dtype=np.int8)
-    for row, (_, _, past) in zip(states, pieces, strict=True):
-        for i in reversed(range(len(layers))):
-            row[i], past = past
-    return states, np.array([mass for mass, _, _ in pieces])
-
-
 def least_by_flow(diagram: Diagram, p: Array) -> Solution:
     """Minimise over all joint laws: a law is a unit flow, and a marginal is one row."""
     layers, accept, n = list(diagram.reduced.layers()), diagram.reduced.accept, diagram.n
@@ -100,7 +83,7 @@ def least_by_flow(diagram: Diagram, p: Array) -> Solution:
     flows = np.split(found.x.reshape(2, nodes), first[1:-1], axis=1)
 
     def law() -> tuple[Array, Array]:
-        states, masses = _routes(layers, flows)
+        states, masses = routes(layers, flows)
         return diagram.as_numbered(states.T).T, masses
 
     return worth[0] + price @ p - _rounding(price), law

@@ -5,15 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from kofnlib._checks import Array, Marginals, within_limit
-from kofnlib._logs import log_of
-from kofnlib.bounds._batches import Ends, bits, evaluate, product_seconds
+from kofnlib._checks import Array, within_limit
+from kofnlib.bounds._batches import Ends, bits, evaluate, product_seconds, sum_seconds
+from kofnlib.bounds._best_sets import BestSets
 from kofnlib.bounds._common import Bounds, read, run_length
 from kofnlib.bounds._products import one_minus_product, over_runs, product
-from kofnlib.engine.diagram import Diagram
 from kofnlib.system import System
 
-MAX_N = 10**7
 MAX_BITS = 10**9
 
 
@@ -102,48 +100,6 @@ def series_parallel(system: System, p: Any = None, *, q: Any = None) -> Bounds:
     return evaluate("series_parallel", ends, given, seconds=seconds)
 
 
-def sweep_seconds(system: System, given: Marginals) -> float:
-    """Estimate the time to find a best path and a best cut, and refuse too long a system."""
-    within_limit("n for this bound", system.n, MAX_N, "System.reliability is exact at this size")
-    if len(given.p) == 1:  # one sweep serves the whole batch
-        diagram, count, per_node = system._diagram.for_rows(1), 1, 5e-9
-    else:
-        diagram, count = system._diagram, given.p.shape[1]
-        per_node = 4e-6 if given.p.dtype == object else 5e-9
-    nodes = sum(segment.width * segment.repeat for segment in diagram.segments)
-    return 7e-6 * system.n + per_node * nodes * count
-
-
-def _cheapest_path(diagram: Diagram, cost: Array) -> Array:
-    """Return the least sum of ``cost`` (n or 1, batch) over a path."""
-    if len(cost) == 1:
-        return cost[0] * _shortest_path(diagram)
-    return -diagram.best_path(-cost, np.add, 0, -np.inf)
-
-
-def _shortest_path(diagram: Diagram) -> int:
-    minus_ones = np.broadcast_to(-1.0, (diagram.n, 1))
-    return -int(diagram.for_rows(1).best_path(minus_ones, np.add, 0, -np.inf)[0])
-
-
-def orthant_ends(diagram: Diagram, q: Array, p: Array) -> Ends:
-    """Return the bounds of `orthant`."""
-    dual = diagram.dual()
-    if len(p) == 1:
-        return product(p, q, _shortest_path(diagram)), one_minus_product(q, p, _shortest_path(dual))
-    lower = diagram.best_path(p, np.multiply, 1, 0)
-    if q.dtype == object:
-        return lower, 1 - dual.best_path(q, np.multiply, 1, 0)
-    return lower, 0.0 - np.expm1(dual.best_path(log_of(q, p), np.add, 0, -np.inf))
-
-
-def frechet_ends(diagram: Diagram, q: Array, p: Array) -> Ends:
-    """Return the bounds of `frechet`."""
-    if q.dtype != object:  # round a q near 1 upward, or 1 - q could exceed a tiny p
-        q = np.where((p < 0.25) & (1 - q > p), np.nextafter(q, 1), q)
-    return 1 - _cheapest_path(diagram, q), _cheapest_path(diagram.dual(), p)
-
-
 def orthant(system: System, p: Any = None, *, q: Any = None) -> Bounds:
     r"""Bound any system by its best path and its worst cut, under both orthant orders.
 
@@ -167,11 +123,9 @@ def orthant(system: System, p: Any = None, *, q: Any = None) -> Bounds:
     >>> kn.bounds.orthant(kn.consecutive(2, 1000, kind="G"), 0.5).lower
     0.25
     """
-    given = read(system, p, q)
-    seconds = sweep_seconds(system, given)
-    seconds += product_seconds(given, system.n, is_power=len(given.p) == 1)
-    ends = partial(orthant_ends, system._diagram)
-    return evaluate("orthant", ends, given, size=given.p.shape[1], seconds=seconds)
+    given, best = read(system, p, q), BestSets(system._diagram)
+    seconds = product_seconds(given, system.n, is_power=len(given.p) == 1)
+    return best.evaluate("orthant", best.orthant, given, seconds)
 
 
 def frechet(system: System, p: Any = None, *, q: Any = None, clip: bool = True) -> Bounds:
@@ -195,9 +149,8 @@ def frechet(system: System, p: Any = None, *, q: Any = None, clip: bool = True) 
     >>> kn.bounds.frechet(kn.k_out_of_n(2, 4, kind="F"), 0.75)
     Bounds(lower=0.25, upper=1.0)
     """
-    given, ends = read(system, p, q), partial(frechet_ends, system._diagram)
-    seconds = sweep_seconds(system, given)
-    return evaluate("frechet", ends, given, size=given.p.shape[1], seconds=seconds, clip=clip)
+    given, best = read(system, p, q), BestSets(system._diagram)
+    return best.evaluate("frechet", best.frechet, given, clip=clip)
 
 
 def miziula_g1(system: System, p: Any = None, *, q: Any = None, clip: bool = True) -> Bounds:
@@ -224,11 +177,11 @@ def miziula_g1(system: System, p: Any = None, *, q: Any = None, clip: bool = Tru
     >>> kn.bounds.miziula_g1(kn.consecutive(2, 3, kind="G"), 0.5)
     Bounds(lower=0.0, upper=0.75)
     """
-    given, n, diagram = read(system, p, q), system.n, system._diagram
+    given, best, n = read(system, p, q), BestSets(system._diagram), system.n
 
     def ends(q: Array, p: Array) -> Ends:
-        total, is_parallel = p.sum(axis=0) * (n // len(p)), _shortest_path(diagram.dual()) == n
-        return total / n * int(is_parallel), total / _shortest_path(diagram)
+        total, (path, cut) = p.sum(axis=0) * (n // len(p)), best.smallest
+        return total / n * int(cut == n), total / path
 
-    seconds = sweep_seconds(system, Marginals(given.q[:1], given.p[:1], given.shape))
-    return evaluate("miziula_g1", ends, given, size=given.p.shape[1], seconds=seconds, clip=clip)
+    seconds = best.seconds() + sum_seconds(given)
+    return evaluate("miziula_g1", ends, given, seconds=seconds, clip=clip)

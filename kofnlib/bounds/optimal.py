@@ -9,8 +9,8 @@ from kofnlib._checks import Array, Marginals, choice
 from kofnlib._progress import unattended, working
 from kofnlib.bounds import _programs as programs
 from kofnlib.bounds._batches import Ends, Formula, evaluate
+from kofnlib.bounds._best_sets import BestSets
 from kofnlib.bounds._common import Bounds, read
-from kofnlib.bounds.dependent import frechet_ends, orthant_ends, sweep_seconds
 from kofnlib.engine.diagram import Diagram
 from kofnlib.system import System
 
@@ -80,28 +80,23 @@ def _program_seconds(diagram: Diagram, assume: str) -> float:
     return 2 * one(diagram)
 
 
-def _closed_forms(diagram: Diagram, assume: str) -> list[Formula]:
-    """Return valid bounds that keep their digits in the tails, where a program cannot."""
-    forms = [frechet_ends, orthant_ends] if assume == "positive" else [frechet_ends]
-    return [partial(form, diagram) for form in forms]
-
-
 def _narrowest(formulas: list[Formula], q: Array, p: Array) -> Ends:
     lowers, uppers = zip(*(formula(q, p) for formula in formulas), strict=True)
     return np.max(lowers, axis=0), np.min(uppers, axis=0)
 
 
 def _by_programs(
-    name: str, diagram: Diagram, given: Marginals, assume: str, closed: list[Formula]
+    name: str, diagram: Diagram, given: Marginals, assume: str, *, positive: bool
 ) -> Bounds:
-    """Solve the programs for each item of the batch, and narrow them by the ``closed`` forms."""
-    seconds, dual = _program_seconds(diagram, assume) * given.p.shape[1], diagram.dual()
+    """Solve the programs item by item. Closed forms supply the digits that they lose in a tail."""
+    seconds, best = _program_seconds(diagram, assume) * given.p.shape[1], BestSets(diagram)
 
     def solved(q: Array, p: Array) -> Ends:
-        (least, _), (least_failed, _) = _programs(diagram, dual, assume, q, p)
+        (least, _), (least_failed, _) = _programs(best.paths, best.cuts, assume, q, p)
         return np.array([least]), np.array([1 - least_failed])
 
-    return evaluate(name, partial(_narrowest, [solved, *closed]), given, size=1, seconds=seconds)
+    formulas: list[Formula] = [solved, best.frechet, *[best.orthant] * positive]
+    return evaluate(name, partial(_narrowest, formulas), given, size=1, seconds=seconds)
 
 
 def sharp(system: System, p: Any = None, *, q: Any = None, assume: str = "nothing") -> Bounds:
@@ -134,7 +129,7 @@ def sharp(system: System, p: Any = None, *, q: Any = None, assume: str = "nothin
     diagram, k = system._diagram, _threshold(system)
     if assume == "nothing" and k is not None:
         return evaluate("sharp", partial(_at_least, k, system.n), given)
-    return _by_programs("sharp", diagram, given, assume, _closed_forms(diagram, assume))
+    return _by_programs("sharp", diagram, given, assume, positive=assume == "positive")
 
 
 def sharp_laws(
@@ -148,7 +143,7 @@ def sharp_laws(
     ----------
     system, p, q, assume
         As for `sharp`, for one set of components. The limit of 250,000 edges applies to
-        k-out-of-n systems too.
+        k-out-of-n systems too. A law has up to n + 1 rows, and may hold 2e8 entries.
 
     Returns
     -------
@@ -200,13 +195,12 @@ def best_known(system: System, p: Any = None, *, q: Any = None) -> Bounds:
     0.125
     """
     given, diagram, k = read(system, p, q, exact=False), system._diagram, _threshold(system)
-    closed = _closed_forms(diagram, "positive")
     if system.n <= programs.MAX_N_ORTHANT:
-        return _by_programs("best_known", diagram, given, "positive", closed)
-    seconds = 2 * sweep_seconds(system, given)
+        return _by_programs("best_known", diagram, given, "positive", positive=True)
+    if k is None and programs.edge_count(diagram) <= _QUICK_EDGES:
+        return _by_programs("best_known", diagram, given, "nothing", positive=True)
+    best = BestSets(diagram)
+    formulas: list[Formula] = [best.frechet, best.orthant]
     if k is not None:
-        closed.append(partial(_at_least, k, system.n))
-    elif programs.edge_count(diagram) <= _QUICK_EDGES:
-        return _by_programs("best_known", diagram, given, "nothing", closed)
-    ends = partial(_narrowest, closed)
-    return evaluate("best_known", ends, given, size=given.p.shape[1], seconds=seconds)
+        formulas.append(partial(_at_least, k, system.n))
+    return best.evaluate("best_known", partial(_narrowest, formulas), given, best.seconds(given))

@@ -123,9 +123,10 @@ def clumps(system: System, p: Any = None, *, q: Any = None, clip: bool = True) -
     k, given = _identical(system, p, q, "clumps", exact=False)
 
     def ends(q: Array, p: Array) -> Ends:
-        run = product(q, p, k)
-        centre, error = np.exp(-(system.n - k + 1) * p[0] * run), (2 * k * p[0] + 1) * run
-        return centre - error, centre + error
+        run, no_run = product(q, p, k), one_minus_product(q, p, k)
+        mean, error = (system.n - k + 1) * p[0] * run, (2 * k * p[0] + 1) * run
+        without_ones = np.expm1(-mean) + no_run - 2 * k * p[0] * run  # for two terms near 1
+        return np.where(run > 0.5, without_ones, np.exp(-mean) - error), np.exp(-mean) + error
 
     return evaluate("clumps", ends, given, clip=clip)
 

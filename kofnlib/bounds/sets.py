@@ -41,7 +41,8 @@ class _Call:
         rows, count = self.given.p.shape
         factors = 1 if rows == 1 else sum(map(len, sets)) / len(sets)
         per_factor = 2e-6 if self.given.p.dtype == object else 2e-9
-        return terms * (5e-6 + count * (factors + 2) * per_factor)
+        longest = product_seconds(self.given, max(map(len, sets)), is_power=rows == 1)
+        return terms * (1e-5 + count * (factors + 2) * per_factor) + longest
 
     def evaluate(
         self, formula: Callable[[Law], Ends], seconds: float, *, held: int = 1, clip: bool = True
