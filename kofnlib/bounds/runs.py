@@ -15,6 +15,7 @@ from kofnlib.bounds._common import Bounds, read, run_length
 from kofnlib.bounds._products import one_minus_product, product, run_products
 from kofnlib.engine import sweep
 from kofnlib.engine.diagram import chunks
+from kofnlib.engine.exact import check_exact
 from kofnlib.structures import consecutive
 from kofnlib.system import System
 
@@ -28,7 +29,7 @@ def _identical(system: System, p: Any, q: Any, bound: str, exact: bool) -> tuple
             "bounds.cai takes those"
         )
     if given.p.dtype == object:
-        sweep.check_exact(system._diagram)
+        check_exact(system._diagram)
     return k, Marginals(given.q[:1], given.p[:1], given.shape)
 
 
