@@ -38,11 +38,11 @@ def product_seconds(given: Marginals, factors: int, *, is_power: bool = False) -
     return float(4e-9 * (words ** (1.585 if is_power else 2)).sum())
 
 
-def sum_seconds(given: Marginals) -> float:
-    """Estimate the time to add up the components' Fractions: each new denominator is a factor."""
+def factors_of_sum(given: Marginals) -> int:
+    """Return how many factors the denominator of a sum over the components can have."""
     if given.p.dtype != object:
-        return 0.0
-    return product_seconds(given, min(len(given.p), len({x.denominator for x in given.p.flat})))
+        return 0
+    return min(len(given.p), len({x.denominator for x in given.p.flat}))
 
 
 def part_size(given: Marginals, held: int) -> int:

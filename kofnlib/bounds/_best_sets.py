@@ -6,7 +6,7 @@ import numpy as np
 
 from kofnlib._checks import Array, Marginals, within_limit
 from kofnlib._logs import log_of
-from kofnlib.bounds._batches import Ends, Formula, evaluate
+from kofnlib.bounds._batches import Ends, Formula, evaluate, product_seconds
 from kofnlib.bounds._common import Bounds
 from kofnlib.bounds._products import one_minus_product, product
 from kofnlib.engine.diagram import Diagram
@@ -56,6 +56,14 @@ class BestSets:
             diagram = self.paths
             per_node = given.p.shape[1] * (4e-6 if given.p.dtype == object else 5e-9)
         return 1e-5 * diagram.n + per_node * sum(s.width * s.repeat for s in diagram.segments)
+
+    def comparison_seconds(self, given: Marginals, factors: int) -> float:
+        """Estimate the time to compare unequal Fractions that grow to so many ``factors``."""
+        if given.p.dtype != object or len(given.p) == 1:
+            return 0.0
+        rivals = sum(max(s.width - 2, 0) * s.repeat for s in self.paths.segments)
+        sizes = (min(size, factors) for size in self.smallest)
+        return rivals * sum(product_seconds(given, size, is_power=True) for size in sizes)
 
     def evaluate(
         self, name: str, formula: Formula, given: Marginals, more: float = 0, clip: bool = True

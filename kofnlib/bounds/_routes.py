@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from kofnlib._checks import Array, within_limit
+from kofnlib._checks import MAX_VALUES, Array, within_limit
 from kofnlib._progress import steps
 
-MAX_CELLS = 200_000_000
 #: A smaller mass is taken for rounding.
 _TRACE = 1e-14
 
@@ -23,7 +22,7 @@ def routes(layers: list[Array], flows: list[Array]) -> tuple[Array, Array]:
     """Lay the mass out on [0, 1], and cut it once at each node where the flow forks."""
     most, n = 1 + sum(int((flow.min(axis=0) > _TRACE).sum()) for flow in flows), len(layers)
     instead = "bounds.sharp gives the bounds alone"
-    within_limit("the number of entries in a joint law", most * n, MAX_CELLS, instead)
+    within_limit("the number of entries in a joint law", most * n, MAX_VALUES, instead)
     states = np.zeros((most, n), dtype=np.int8)
     masses, nodes, rows = np.ones(1), np.zeros(1, dtype=np.intp), np.zeros(1, dtype=np.intp)
     for i in steps(range(n), "a joint law"):

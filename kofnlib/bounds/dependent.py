@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from kofnlib._checks import Array, within_limit
-from kofnlib.bounds._batches import Ends, bits, evaluate, product_seconds, sum_seconds
+from kofnlib.bounds._batches import Ends, bits, evaluate, factors_of_sum, product_seconds
 from kofnlib.bounds._best_sets import BestSets
 from kofnlib.bounds._common import Bounds, read, run_length
 from kofnlib.bounds._products import one_minus_product, over_runs, product
@@ -125,6 +125,7 @@ def orthant(system: System, p: Any = None, *, q: Any = None) -> Bounds:
     """
     given, best = read(system, p, q), BestSets(system._diagram)
     seconds = product_seconds(given, system.n, is_power=len(given.p) == 1)
+    seconds += best.comparison_seconds(given, system.n)
     return best.evaluate("orthant", best.orthant, given, seconds)
 
 
@@ -150,7 +151,8 @@ def frechet(system: System, p: Any = None, *, q: Any = None, clip: bool = True) 
     Bounds(lower=0.25, upper=1.0)
     """
     given, best = read(system, p, q), BestSets(system._diagram)
-    return best.evaluate("frechet", best.frechet, given, clip=clip)
+    seconds = best.comparison_seconds(given, factors_of_sum(given))
+    return best.evaluate("frechet", best.frechet, given, seconds, clip)
 
 
 def miziula_g1(system: System, p: Any = None, *, q: Any = None, clip: bool = True) -> Bounds:
@@ -183,5 +185,5 @@ def miziula_g1(system: System, p: Any = None, *, q: Any = None, clip: bool = Tru
         total, (path, cut) = p.sum(axis=0) * (n // len(p)), best.smallest
         return total / n * int(cut == n), total / path
 
-    seconds = best.seconds() + sum_seconds(given)
+    seconds = best.seconds() + product_seconds(given, factors_of_sum(given))
     return evaluate("miziula_g1", ends, given, seconds=seconds, clip=clip)

@@ -61,10 +61,10 @@ def test_a_billion_components_keep_their_digits():
 
 
 def test_the_laws_of_a_long_line_take_little_memory(monkeypatch):
-    system, p = kn.series(1000), np.random.default_rng(0).uniform(0.999, 1, 1000)
+    system, p = kn.series(600), np.random.default_rng(0).uniform(0.999, 1, 600)
     (worst, _), peak = peak_of(lambda: bounds.sharp_laws(system, p))
-    assert peak < 12e6 and worst.probabilities @ worst.states == close(p)
-    monkeypatch.setattr(_routes, "MAX_CELLS", 100)
+    assert peak < 5e6 and worst.probabilities @ worst.states == close(p)
+    monkeypatch.setattr(_routes, "MAX_VALUES", 100)
     with pytest.raises(ValueError, match="entries in a joint law is 110, above"):
         bounds.sharp_laws(kn.series(10), 0.95)
 
@@ -80,6 +80,7 @@ def test_the_laws_of_a_long_line_take_little_memory(monkeypatch):
         "series_parallel(series(10**9), Fraction(9, 10))",
         "cai(consecutive(3, 10**9, kind='F'), Fraction(9, 10))",
         "fu(consecutive(90, 20_000, kind='F'), Fraction(1, 10**300))",
+        "orthant(consecutive(3, 3000, kind='F'), [Fraction(1, 10**4000)] * 3000)",
         "megraoui(consecutive(1000, 2000, kind='G'), [Fraction(1, 10**400)] * 2000)",
     ],
 )
