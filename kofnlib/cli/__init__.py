@@ -4,13 +4,12 @@ import argparse
 import json
 import os
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
-
-from tqdm import tqdm
 
 from kofnlib import __version__
+from kofnlib._progress import steps
 from kofnlib.cli import check, output
 from kofnlib.published import ledger
 from kofnlib.review import checking
@@ -46,18 +45,14 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _progress(items: list[Any]) -> Iterable[Any]:
-    return tqdm(items, delay=1, leave=False, disable=None)  # on a terminal only
-
-
 def _run(arguments: argparse.Namespace) -> int:
     output.check_target(arguments.report)
     if arguments.command == "verify":
-        report = ledger.verify(arguments.prefixes, arguments.data, _progress)
+        report = ledger.verify(arguments.prefixes, arguments.data, partial(steps, what="verifying"))
         title, lines, failed = "Verification report", output.verified(report), bool(report.problems)
         remarks, summary = output.conclusion(report), output.findings(report)
     else:
-        judged = checking.judge(arguments.file, check.options(arguments), _progress)
+        judged = checking.judge(arguments.file, check.options(arguments))
         report, title = Report([judged]), f"Check of {arguments.file.name}"
         lines, failed = output.checked(judged), any(c.verdict == "mismatch" for c in judged.cells)
         remarks, summary = [], []

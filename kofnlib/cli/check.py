@@ -5,7 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from kofnlib.review import columns
-from kofnlib.review.checking import Options
+from kofnlib.review.inputs import Options
 
 DESCRIPTION = (
     "FILE (CSV, TSV or xlsx) has the columns n and k; optionally r, m, kind and circular; one of "

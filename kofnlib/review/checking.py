@@ -1,43 +1,35 @@
 """Judge a table that a reviewer brings, cell by cell."""
 
 import inspect
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+import random
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import kofnlib as kn
-from kofnlib.review import columns, models, numbers, sheets
-from kofnlib.review.grids import BadInput, Field
+from kofnlib.review import columns, numbers, sheets
+from kofnlib.review.grids import BadInput, Field, name_rows, paced
+from kofnlib.review.inputs import Model, Options
 from kofnlib.review.sheets import Sheet
 from kofnlib.review.tables import Cell, Judged
 
-#: Up to this size of diagram, a given p or q is used as an exact fraction.
-EXACT_NODES = 3000
 
+class _Claimed(NamedTuple):
+    """A cell to judge: its row, the row's inputs, its column, and what it prints."""
 
-@dataclass(frozen=True)
-class Options:
-    """What the file does not say, written as on the command line."""
-
-    sheet: str | None = None
-    n: str | None = None
-    k: str | None = None
-    r: str | None = None
-    m: str | None = None
-    p: str | None = None
-    q: str | None = None
-    t: str | None = None
-    kind: str | None = None
-    circular: str | None = None
-    lifetime: list[str] | None = None
-    rates: str | None = None
-    copula: str | None = None
-    survival: bool = False
+    number: int
+    row: dict[str, Field]
+    given: dict[str, Any]
+    name: str
+    value: Fraction
+    unit: Fraction
 
 
 def _settle_headers(sheet: Sheet) -> list[str]:
@@ -55,8 +47,8 @@ def _settle_headers(sheet: Sheet) -> list[str]:
         ]
     for _, row in sheet.rows:
         for name, cell in row.items():
-            if "%" in sheet.headers[name] and "%" not in cell.text:
-                row[name] = Field(f"{cell.text}%", f"{cell.stored}%")
+            if "%" in sheet.headers[name] and cell.text and "%" not in cell.text:
+                row[name] = cell._replace(text=f"{cell.text}%", stored=f"{cell.stored}%")
     claimed = [name for name in sheet.headers if name not in columns.INPUTS]
     if not claimed:
         raise BadInput(
@@ -64,117 +56,6 @@ def _settle_headers(sheet: Sheet) -> list[str]:
             f"bound such as fu_lower (ignored: {', '.join(sheet.ignored) or 'nothing'})"
         )
     return claimed
-
-
-def _value(name: str, text: str, mark: str | None) -> Any:
-    if name in ("kind", "circular"):
-        return columns.kind(text) if name == "kind" else columns.flag(text)
-    if name == "m" and text.lower() == "n":
-        return "n"
-    if name in ("p", "q"):
-        if not 0 <= (chance := numbers.parse(text).value) <= 1:
-            raise ValueError(f"{name} must lie in [0, 1], got {text}; write a percentage with %")
-        return chance
-    value = numbers.parse_large(text, mark)
-    if name != "t" and (value.denominator > 1 or not 1 <= value <= 10**15):
-        raise ValueError(f"{name} must be a whole number from 1 to 10^15, got {text}")
-    return value if name == "t" else int(value)
-
-
-class _Model:
-    """What the options say about every row."""
-
-    def __init__(self, options: Options, sheet: Sheet) -> None:
-        self.sheet, self.constants = sheet, {}
-        self.mark = numbers.decimal_mark(c.stored for _, row in sheet.rows for c in row.values())
-        for name in columns.INPUTS:
-            if (text := getattr(options, name)) is not None:
-                try:
-                    self.constants[name] = _value(name, text, ".")
-                except ValueError as error:
-                    raise BadInput(f"--{name}: {error}") from None
-        if options.rates and options.lifetime:
-            raise BadInput("give --rates or --lifetime, not both")
-        rates = options.rates.split(",") if options.rates else []
-        specs = options.lifetime or [f"expon:rate={rate}" for rate in rates]
-        self.lifetimes = [models.lifetime(spec) for spec in specs]
-        self.copula = models.copula(options.copula) if options.copula else None
-        if options.survival:
-            if self.copula is None:
-                raise BadInput("--survival needs --copula")
-            self.copula = self.copula.survival()
-        self.words = [f"{name} = {getattr(options, name)}" for name in self.constants]
-        self.words += [f"lifetimes {' '.join(specs)}"] * bool(specs)
-        self.words.append(f"copula {self.copula!r}" if self.copula else "independent components")
-        self._check_columns()
-
-    def _check_columns(self) -> None:
-        sheet, known = self.sheet, {*self.sheet.headers, *self.constants}
-        unknown = f" (ignored: {', '.join(sheet.ignored)})" * bool(sheet.ignored)
-        for name in ("n", "k", "kind"):
-            if name not in known:
-                option = "--kind F or --kind G" if name == "kind" else f"--{name}"
-                raise BadInput(
-                    f"{sheet.path}: no column {name!r}; add it, or give {option}{unknown}"
-                )
-        if self.lifetimes and ("t" not in known or known & {"p", "q"}):
-            raise BadInput(f"{sheet.path}: lifetimes need a column 't', and neither 'p' nor 'q'")
-        if not self.lifetimes and not known & {"p", "q"}:
-            need = (
-                "column 't' needs --lifetime or --rates"
-                if "t" in known
-                else "no column 'p', 'q' or 't'"
-            )
-            raise BadInput(f"{sheet.path}: {need}{unknown}")
-        if "t" in known and not self.lifetimes:
-            sheet.ignored.append("t, since p or q is given")
-
-    def inputs(self, number: int, row: dict[str, Field]) -> dict[str, Any]:
-        """Return the inputs of a row, from its cells and the options."""
-        given = dict(self.constants)
-        for name in columns.INPUTS:
-            with self.sheet.at(number, name):
-                if name in row and (name != "t" or self.lifetimes):
-                    value = _value(name, row[name].stored, self.mark)
-                    if given.setdefault(name, value) != value:
-                        raise ValueError(f"{row[name].text!r} contradicts the option --{name}")
-                chance = (
-                    name in ("p", "q")
-                    and name in self.sheet.headers
-                    and not {"p", "q"} & {*row, *given}
-                )
-                needed = name in ("n", "k", "kind") or (name == "t" and self.lifetimes) or chance
-                if needed and name not in given:
-                    raise ValueError("the cell is empty; repeat the value on every row")
-        with self.sheet.at(number, "q"):
-            if "p" in given and "q" in given and given["p"] + given["q"] != 1:
-                raise ValueError("p and q do not add up to 1; keep one of them")
-        for name, top in (("k", "n"), ("m", "n"), ("k", "m")):
-            with self.sheet.at(number, name):
-                if (
-                    isinstance(given.get(name), int)
-                    and isinstance(given.get(top), int)
-                    and given[name] > given[top]
-                ):
-                    raise ValueError(
-                        f"{name} must be at most {top} = {given[top]}, got {given[name]}"
-                    )
-        return given
-
-    def chances(self, given: dict[str, Any], system: kn.System) -> dict[str, Any]:
-        """Return the p or the q of a row: exact if that is cheap, or else the smaller as floats."""
-        if self.lifetimes:
-            if len(self.lifetimes) not in (1, given["n"]):
-                raise ValueError(f"{len(self.lifetimes)} lifetimes were given for n = {given['n']}")
-            t = np.array(float(given["t"]))
-            q, p = (
-                np.array([life.tail(side, t) for life in self.lifetimes]) for side in ("cdf", "sf")
-            )
-            return {"q": q} if q.min() < p.min() else {"p": p}
-        q = given["q"] if "q" in given else 1 - given["p"]
-        if system.n * system._diagram.width <= EXACT_NODES:
-            return {"q": q}
-        return {"q": float(q)} if q < Fraction(1, 2) else {"p": float(1 - q)}
 
 
 @lru_cache(maxsize=8)
@@ -218,47 +99,122 @@ def _hint(name: str, printed: Fraction, unit: Fraction, computed: Any) -> str:
     return "No cause found."
 
 
-def judge(path: Path, options: Options, progress: Callable[[list[Any]], Iterable[Any]]) -> Judged:
-    """Read the whole file, so that bad input shows at once, then judge each claimed cell."""
-    sheet = sheets.read(path, columns.name_of, options.sheet)
-    claimed, model = _settle_headers(sheet), _Model(options, sheet)
-    work: list[tuple[int, dict[str, Field], dict[str, Any], str]] = []
-    printed: dict[str, dict[int, numbers.Printed]] = {name: {} for name in claimed}
-    for number, row in sheet.rows:
-        names = [name for name in claimed if name in row]
+@contextmanager
+def _doubts() -> Iterator[list[str]]:
+    """Collect the library's warnings about accuracy. The list is filled when the block ends."""
+    doubts: list[str] = []
+    # An overflow on the way, as in exp(-t ** 50), says nothing about the result.
+    with warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"):
+        warnings.simplefilter("always")
+        yield doubts
+    about_accuracy = (w for w in caught if issubclass(w.category, RuntimeWarning | UserWarning))
+    doubts += dict.fromkeys(" ".join(str(w.message).split()).rstrip(".") for w in about_accuracy)
+
+
+def _evaluate(model: Model, claimed: _Claimed, given: dict[str, Any]) -> tuple[Any, list[str]]:
+    """Return the true value of a cell at some inputs, and any reasons to doubt it."""
+    with model.sheet.at(claimed.number, claimed.name), _doubts() as doubts:
+        system = _system(**{k: v for k, v in given.items() if k not in ("p", "q", "t")})
+        chances = model.chances(given, system)
+        computed = _compute(claimed.name, claimed.value, system, chances, model.copula)
+    return computed, doubts
+
+
+def _rounded_inputs(model: Model, claimed: _Claimed, verdict: str) -> str:
+    """Say so if the verdict would change, were the inputs taken as a spreadsheet shows them."""
+    cells = {k: c for k, c in claimed.row.items() if k in claimed.given and not c.fault}
+    shown = {k: c._replace(stored=c.text) for k, c in cells.items() if c.text != c.stored}
+    if not shown:
+        return ""
+    try:
+        given = model.inputs(claimed.number, claimed.row | shown)
+        if given == claimed.given:
+            return ""
+        computed, doubts = _evaluate(model, claimed, given)
+    except BadInput:  # what is shown describes no system, so there is no other verdict
+        return ""
+    if doubts or (other := numbers.verdict(claimed.value, claimed.unit, computed)) == verdict:
+        return ""
+    changed = ", ".join(f"{k} = {shown[k].text}" for k in shown if given[k] != claimed.given[k])
+    return f"With {changed} as shown, in place of what is stored, the verdict would be {other}."
+
+
+def _judge_cell(model: Model, claimed: _Claimed, doubted: list[str]) -> tuple[Cell, list[str]]:
+    """Return the verdict on a cell, and what the reviewer must be told besides."""
+    number, row, given, name, value, unit = claimed
+    computed, doubts = _evaluate(model, claimed, given)
+    verdict, notes, remarks = numbers.verdict(value, unit, computed), [], []
+    if computed != computed:
+        doubts.append("it is not a number")
+    if doubts := [*doubted, *doubts]:
+        notes.append(f"The computed value may be inaccurate: {'; '.join(doubts)}.")
+    if doubts and verdict == "mismatch":
+        verdict = "untested"
+        remarks.append("a disagreement with a computed value that may be inaccurate")
+    elif verdict == "mismatch":
+        notes.append(_hint(name, value, unit, computed))
+    if not doubts and (rounding := _rounded_inputs(model, claimed, verdict)):
+        notes.append(rounding)
+        remarks.append("the rounding of an input on the screen, though it changes a verdict")
+    inputs = {"row": str(number)} | {k: row[k].stored for k in columns.INPUTS if k in row}
+    found = row[name].text, float(computed), numbers.beside(computed, unit), verdict
+    return Cell(model.sheet.path.name, str(number), name, *found, " ".join(notes), inputs), remarks
+
+
+def _claimed_cells(model: Model, claims: list[str]) -> list[_Claimed]:
+    """Read every claimed cell and its inputs, and name those that are left out."""
+    sheet, found = model.sheet, []
+    printed: dict[str, dict[int, numbers.Printed]] = {name: {} for name in claims}
+    for number, row in paced(sheet.rows, "reading the numbers"):
+        names = [name for name in claims if name in row and row[name].text]
         given = model.inputs(number, row) if names else {}
         for name in names:
             with sheet.at(number, name):
-                printed[name][number] = numbers.parse(row[name].text)
-            work.append((number, row, given, name))
-    if not work:
-        raise BadInput(f"{sheet.path}: every cell of {sheet.headers[claimed[0]]!r} is empty")
+                printed[name][number] = numbers.parse(row[name].shown())
+            found.append((number, row, given, name))
+        for name, cell in row.items():
+            if cell.fault:
+                action = "left out" if name in claims else "read as stored"
+                sheet.ignored.append(f"row {number}: {cell.fault}, so it is {action}")
+    if not found:
+        hidden = [f"; {c.fault}" for _, row in sheet.rows for c in row.values() if c.fault]
+        header = sheet.headers[claims[0]]
+        raise BadInput(f"{sheet.path}: every cell of {header!r} is empty{''.join(hidden[:1])}")
+    units = {}
     for name, column in printed.items():
-        if empty := [str(number) for number, _ in sheet.rows if number not in column]:
-            rows = ", ".join(empty[:10]) + ", ..." * (len(empty) > 10)
-            sheet.ignored.append(f"empty cells of {sheet.headers[name]!r} (row {rows})")
-    units = {
-        name: dict(zip(c, numbers.units(c.values()), strict=True)) for name, c in printed.items()
-    }
-    headings = {name: sheet.headers[name] for name in claimed}
-    judged = Judged(
-        sheet.path.name, f"Judged with {', '.join(model.words)}", headings, ignored=sheet.ignored
-    )
-    for number, row, given, name in progress(work):
-        value, unit = printed[name][number].value, units[name][number]
-        with sheet.at(number, name):
-            system = _system(**{k: v for k, v in given.items() if k not in ("p", "q", "t")})
-            computed = _compute(name, value, system, model.chances(given, system), model.copula)
-        verdict = numbers.verdict(value, unit, computed)
-        note = _hint(name, value, unit, computed) if verdict == "mismatch" else ""
-        inputs = {"row": str(number)} | {k: row[k].stored for k in columns.INPUTS if k in row}
-        found = (
-            row[name].text,
-            float(computed),
-            numbers.beside(computed, unit),
-            verdict,
-            note,
-            inputs,
-        )
-        judged.cells.append(Cell(judged.id, str(number), name, *found))
+        units[name] = dict(zip(column, numbers.units(column.values()), strict=True))
+        if empty := [number for number, _ in sheet.rows if number not in column]:
+            sheet.ignored.append(f"empty cells of {sheet.headers[name]!r} ({name_rows(empty)})")
+    return [
+        _Claimed(number, row, given, name, printed[name][number].value, units[name][number])
+        for number, row, given, name in found
+    ]
+
+
+def _mixed(count: int, block: int = 16) -> list[int]:
+    """Order the cells so that the first few show the pace of all, wherever the slow rows are.
+
+    Neighbours stay together, since they often share a system.
+    """
+    starts = list(range(0, count, block))
+    random.Random(0).shuffle(starts)
+    return [i for start in starts for i in range(start, min(start + block, count))]
+
+
+def judge(path: Path, options: Options) -> Judged:
+    """Read the whole file, so that bad input shows at once, then judge each claimed cell."""
+    sheet = sheets.read(path, columns.name_of, options.sheet)
+    with _doubts() as doubted:
+        claims, model = _settle_headers(sheet), Model(options, sheet)
+    work, results = _claimed_cells(model, claims), {}
+    for i in paced(_mixed(len(work)), f"checking {path.name}"):
+        results[i] = _judge_cell(model, work[i], doubted)
+    headings, title = {x: sheet.headers[x] for x in claims}, f"Judged with {', '.join(model.words)}"
+    judged, rows = Judged(path.name, title, headings, ignored=sheet.ignored), defaultdict(set)
+    for i, claimed in enumerate(work):
+        cell, remarks = results[i]
+        judged.cells.append(cell)
+        for remark in remarks:
+            rows[remark].add(claimed.number)
+    judged.ignored += [f"{remark} ({name_rows(sorted(at))})" for remark, at in rows.items()]
     return judged

@@ -1,10 +1,20 @@
 """What every reader of files returns, its limits, and its error."""
 
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple, TypeVar
+
+from kofnlib._progress import steps
+
+T = TypeVar("T")
 
 MAX_BYTES = 10_000_000
 MAX_ROWS = 50_000
 MAX_COLUMNS = 200
+
+#: What is stored in a cell that shows a date: its count of days is no use as an input.
+DATE = "a date or a time"
+_EMPTY = {"", "-", "--", "–", "—", "n/a", "na", "#n/a", "n.d.", "nd", "null", "nan"}
 
 
 class BadInput(ValueError):
@@ -16,6 +26,50 @@ class Field(NamedTuple):
 
     text: str
     stored: str
+    #: Whether a spreadsheet holds it as a number, so that a point in it marks decimals.
+    numeric: bool = False
+    #: Why we cannot tell what it shows. That matters only if the cell is used.
+    fault: str = ""
+
+    def shown(self) -> str:
+        """Return the text, or say why it is unknown."""
+        if self.fault:
+            raise ValueError(self.fault)
+        return self.text
 
 
-Grid = list[tuple[int, list[Field]]]
+class Row(NamedTuple):
+    """A row that is not blank, with the number that an editor or a spreadsheet gives it."""
+
+    number: int
+    cells: list[Field]
+    #: What the reader passed over, in words, with ``{rows}`` in place of the row's number.
+    remarks: tuple[str, ...] = ()
+    #: Why the row cannot be read. That matters only if its table is the one chosen.
+    fault: str = ""
+
+
+def paced(items: Sequence[T], what: str) -> Iterator[T]:
+    """Go through the parts of a table with `steps`. One that would take hours is bad input."""
+    try:
+        yield from steps(items, what)
+    except ValueError as error:
+        raise BadInput(str(error)) from None
+
+
+def is_empty(text: str) -> bool:
+    """Whether a cell is blank, or one of the usual ways to write that there is no value."""
+    return text.casefold() in _EMPTY
+
+
+def name_rows(numbers: Iterable[int]) -> str:
+    """Name every one of some rising row numbers, and a long run by its ends.
+
+    >>> name_rows([2, 3, *range(7, 90)])
+    'row 2, 3, 7 to 89'
+    """
+    words = []
+    for _, pairs in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
+        run = [str(number) for _, number in pairs]
+        words += run if len(run) <= 20 else [f"{run[0]} to {run[-1]}"]
+    return f"row {', '.join(words)}"

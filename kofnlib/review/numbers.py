@@ -12,6 +12,8 @@ _NUMBER = re.compile(
     rf"(?P<digits>[+-]?(?:\d+[.,]?\d*|[.,]\d+))(?:{_POWER})?(?P<percent>%)?", re.ASCII
 )
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
+_MIXED = re.compile(r"[+−-]?(?P<whole>\d{1,15})[ \xa0]+(?P<part>\d{1,15}/[1-9]\d{0,14})", re.ASCII)
+_TWO_LINES = re.compile(r"\d[^\S\n]*+\n\s*\d|\d[\r\v\f\x1c-\x1e\x85\u2028\u2029]\s*\d")
 _SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 
 
@@ -39,7 +41,10 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
 def parse(text: str) -> Printed:
     """Read a number in any usual spelling: 0,95, 95 %, 9.0798 E-05, 1.2×10⁻³, 7/12."""
     plain = _plain(text)
-    if len(plain) <= 400:
+    if mixed := _MIXED.fullmatch(text.strip()):  # without its space, 1 1/2 would be 11/2
+        value = int(mixed["whole"]) + Fraction(mixed["part"])
+        return Printed(-value if plain[0] == "-" else value, Fraction(0))
+    if len(plain) <= 400 and not _TWO_LINES.search(text):
         if re.fullmatch(r"[+-]?\d+/0*[1-9]\d*", plain, re.ASCII):
             return Printed(Fraction(plain), Fraction(0))
         if found := _NUMBER.fullmatch(plain):
@@ -51,6 +56,15 @@ def parse(text: str) -> Printed:
             if abs(value) < 10**300:
                 return Printed(value, None if bare else unit)
     raise ValueError(f"{text[:40]!r} is not a number")
+
+
+def is_number(text: str) -> bool:
+    """Whether `parse` can read a text."""
+    try:
+        parse(text)
+    except ValueError:
+        return False
+    return True
 
 
 def parse_large(text: str, mark: str | None) -> Fraction:

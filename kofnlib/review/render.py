@@ -9,7 +9,7 @@ from kofnlib.review.tables import Cell, Judged
 
 CELL_VERDICTS = ("match", "truncated", "sampled", "mismatch")
 CLAIM_VERDICTS = ("holds", "corrected", "refuted", "untested")
-_MARKS = {"match": "", "truncated": "≈ ", "sampled": "~ ", "mismatch": "✗ "}
+_MARKS = {"match": "", "truncated": "≈ ", "sampled": "~ ", "mismatch": "✗ ", "untested": "? "}
 STYLE = """
 .kn-scroll { overflow-x: auto; margin: .6em 0; }
 table.kn { border-collapse: collapse; font-size: .85rem; font-variant-numeric: tabular-nums; }
@@ -123,6 +123,7 @@ def table(judged: Judged, heading: str) -> str:
     )
     verdicts = [cell.verdict for cell in judged.cells]
     noted = [cell for cell in judged.cells if cell.verdict in ("mismatch", "sampled")]
+    noted = noted if judged.ours else [cell for cell in judged.cells if cell.note]
     remark = f'<p class="kn-notes">{write(judged.remark)}</p>' * bool(judged.remark)
     legend = "".join(f", {mark}{v}" for v, mark in _MARKS.items() if mark and v in verdicts)
     return (

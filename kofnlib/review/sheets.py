@@ -1,19 +1,30 @@
-"""Read a table as people save it (CSV, TSV or xlsx), keeping every cell as text."""
+"""Find the table in a CSV, TSV or xlsx file. Each row is kept, or named as left out."""
 
-import codecs
-import csv
-import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 
-from kofnlib.review.grids import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, BadInput, Field, Grid
+from kofnlib._progress import tick, working
+from kofnlib.review import delimited
+from kofnlib.review.grids import (
+    MAX_BYTES,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    BadInput,
+    Field,
+    Row,
+    is_empty,
+    name_rows,
+)
+from kofnlib.review.numbers import is_number
 
-_EMPTY = {"", "-", "--", "–", "—", "n/a", "na", "#n/a", "n.d.", "nd", "null", "nan"}
-
+#: The header is looked for among so many rows.
+_EARLY = 50
 
 #: Given a header in `key` form and as written, return the column's name, or None to ignore it.
 Namer = Callable[[str, str], str | None]
@@ -24,7 +35,9 @@ class Sheet:
     """The rows under a header, each with its row number in the file and its non-empty cells."""
 
     path: Path
-    headers: dict[str, str]
+    #: The number of the header's row, and each known column's header as it is written.
+    start: int
+    headers: dict[str, str] = field(default_factory=dict)
     rows: list[tuple[int, dict[str, Field]]] = field(default_factory=list)
     #: What was left out, in words.
     ignored: list[str] = field(default_factory=list)
@@ -49,78 +62,6 @@ def key(text: str) -> str:
     return re.sub(r"[\W_]+", "_", letters.casefold()).strip("_")
 
 
-def _decode(path: Path, raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif raw.count(0) > len(raw) / 4:
-        encodings = ["utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"]
-    else:
-        encodings = ["utf-8-sig", "cp1252"]
-    for encoding in encodings:
-        try:
-            text = raw.decode(encoding).rstrip("\0\x1a")
-        except UnicodeDecodeError as error:
-            # An accented letter in UTF-8 shows that the file is not Windows-1252 either.
-            if encoding == "utf-8-sig" and re.search(rb"\xc3[\x80-\xbf]", raw):
-                row = error.object.count(b"\n", 0, error.start) + 1
-                raise BadInput(
-                    f"{path}, row {row}: a character is not UTF-8, unlike the rest; retype it"
-                ) from None
-            continue
-        if "\0" not in text:
-            return text
-    raise BadInput(f"{path} is not text in UTF-8, UTF-16 or Windows-1252; save it as CSV or xlsx")
-
-
-def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[Field]]]:
-    if delimiter == " ":
-        text = re.sub(r"(?m)^ +", "", text)
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
-    start = 1
-    for cells in reader:
-        if any(cell.strip() for cell in cells):
-            yield start, [Field(cell.strip(), cell.strip()) for cell in cells]
-        start = reader.line_num + 1
-
-
-def _find_header(grid: Grid, namer: Namer) -> tuple[int, int]:
-    """Return how many columns the best of the first rows names, and minus its place."""
-    names = (
-        {namer(key(c.text), c.text) for c in cells[:MAX_COLUMNS]} - {None} for _, cells in grid[:50]
-    )
-    return max(((len(found), -i) for i, found in enumerate(names)), default=(0, 0))
-
-
-def _grids(path: Path, raw: bytes) -> dict[str, Grid]:
-    """Return the worksheets by name, or the ways to split a text by their delimiter."""
-    if raw.startswith(b"PK\3\4"):
-        from kofnlib.review.workbook import worksheets
-
-        return worksheets(path, raw)
-    if raw.startswith((b"\xd0\xcf\x11\xe0", b"%PDF")):
-        raise BadInput(f"{path} is a PDF, or an old or protected workbook; save it as CSV or xlsx")
-    text = _decode(path, raw)
-    if max(text.count("\n"), text.count("\r")) > 20 * MAX_ROWS:
-        raise BadInput(f"{path} has more than the limit of {MAX_ROWS:,} rows; split it")
-    grids: dict[str, Grid] = {}
-    for delimiter in "\t;,| ":
-        if delimiter in text or delimiter == ",":
-            grid = grids[delimiter] = []
-            try:
-                for row in _split(text, delimiter):
-                    grid.append(row)
-                    if len(grid) > MAX_ROWS + 60:
-                        break
-            except csv.Error as error:
-                row_number = grid[-1][0] + 1 if grid else 1
-                raise BadInput(
-                    f"{path}, row {row_number}: {error}; is a quote left open?"
-                ) from None
-    return grids
-
-
 def _load(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
@@ -132,72 +73,152 @@ def _load(path: Path) -> bytes:
     return raw
 
 
-def _header(
-    path: Path, number: int, cells: list[Field], namer: Namer
-) -> tuple[Sheet, dict[int, str]]:
-    if len(cells) > MAX_COLUMNS and any(cell.text for cell in cells[MAX_COLUMNS:]):
-        raise BadInput(f"{path}, row {number}: more than the limit of {MAX_COLUMNS} columns")
-    sheet, names = Sheet(path, {}), {}
-    for place, (text, _) in enumerate(cells):
-        name = namer(key(text), text)
-        if name in sheet.headers:
-            raise BadInput(
-                f"{path}, row {number}: columns {sheet.headers[name]!r} and {text!r} "
-                f"both mean {name}; remove or rename one"
-            )
-        if name:
-            sheet.headers[name], names[place] = text, name
-        elif text:
-            sheet.ignored.append(f"column {text!r}")
-    return sheet, names
+def _find_header(rows: Iterable[Row], namer: Namer) -> tuple[int, Row | None]:
+    """Return the first of the early rows that names the most columns, after how many it names."""
+
+    def known(row: Row) -> int:
+        return len({namer(key(c.stored), c.stored) for c in row.cells[:MAX_COLUMNS]} - {None})
+
+    scores = ((known(row), row) for row in islice(rows, _EARLY))
+    return max(scores, key=lambda score: score[0], default=(0, None))
+
+
+def _best(path: Path, found: dict[str, tuple[int, Row | None]]) -> tuple[str, Row]:
+    """Return the worksheet or the delimiter that gives the best header, and that header."""
+    best = max(found, key=lambda name: found[name][0], default="")
+    known, header = found.get(best, (0, None))
+    if not known or header is None:
+        has_rows = any(row for _, row in found.values())
+        cause = "no row names a known column" if has_rows else "the file is empty"
+        raise BadInput(f"{path}, row 1: no header found; {cause}")
+    return best, header
+
+
+def _from_workbook(path: Path, raw: bytes, namer: Namer, wanted: str | None) -> Sheet:
+    from kofnlib.review.workbook import worksheets  # openpyxl is slow to import
+
+    tabs = worksheets(path, raw)
+    if wanted is not None and wanted not in tabs:
+        raise BadInput(f"{path} has no worksheet named {wanted!r}")
+    found = {
+        name: _find_header(tabs[name].rows(), namer) for name in ([wanted] if wanted else tabs)
+    }
+    best, header = _best(path, found)
+    if len(tables := [name for name, (known, _) in found.items() if known > 1]) > 1:
+        raise BadInput(f"{path} has tables on the worksheets {tables}; choose one with --sheet")
+    sheet = _Collector(path, header, namer, None).collect(tabs[best].rows())
+    sheet.ignored += [f"worksheet {name!r}" for name in tabs if name != best and tabs[name].cells]
+    return sheet
+
+
+def _from_text(path: Path, raw: bytes, namer: Namer) -> Sheet:
+    text = delimited.decode(path, raw)
+    if text.count("\n") > 20 * MAX_ROWS:
+        raise BadInput(f"{path} has more than the limit of {MAX_ROWS:,} rows; split it")
+    found = {
+        delimiter: _find_header(delimited.rows(text, delimiter), namer)
+        for delimiter in delimited.DELIMITERS
+        if delimiter in text or delimiter == ","
+    }
+    # Spaces split a title too, so they are tried only where no real delimiter gives a table.
+    if any(known > 1 for delimiter, (known, _) in found.items() if delimiter != " "):
+        found.pop(" ", None)
+    best, header = _best(path, found)
+    return _Collector(path, header, namer, best).collect(delimited.rows(text, best, header))
+
+
+class _Collector:
+    """Sorts the rows of a file into data and the rest. A workbook has no ``delimiter``."""
+
+    def __init__(self, path: Path, header: Row, namer: Namer, delimiter: str | None) -> None:
+        self.sheet, self.delimiter = Sheet(path, header.number), delimiter
+        self.titles = [cell.stored for cell in header.cells]
+        self.width = max(place for place, text in enumerate(self.titles) if text) + 1
+        #: The name of each known column by its place, and the places that have no header.
+        self.names: dict[int, str] = {}
+        self.unnamed: set[int] = set()
+        #: The rows to which each remark applies.
+        self.remarks: dict[str, list[int]] = defaultdict(list)
+        with self.sheet.at(header.number):
+            self._name_columns(namer)
+
+    def _name_columns(self, namer: Namer) -> None:
+        headers = self.sheet.headers
+        if self.width > MAX_COLUMNS:
+            raise ValueError(f"more than the limit of {MAX_COLUMNS} columns")
+        for place, text in enumerate(self.titles):
+            name = namer(key(text), text)
+            if name in headers:
+                raise ValueError(
+                    f"columns {headers[name]!r} and {text!r} both mean {name}; remove or rename one"
+                )
+            if name:
+                headers[name], self.names[place] = text, name
+            elif text:
+                self.sheet.ignored.append(f"column {text!r}")
+            odd_break = re.search(r"[\v\f\x1c-\x1e\x85\u2028\u2029]", text)
+            if odd_break and any(map(is_number, self.titles[place + 1 :])):
+                raise ValueError(f"{odd_break[0]!r} joins a row to the header; start a new line")
+
+    def _why_not_data(self, number: int, texts: list[str], filled: list[int]) -> str:
+        if number < self.sheet.start:
+            return "which is above the header"
+        if not filled:
+            return "which holds no value"
+        if texts[: self.width] == self.titles[: self.width]:
+            return "which repeats the header"
+        only = texts[filled[0]] if len(filled) == 1 < len(self.names) else ""
+        return "a line of text" if re.search(r"[^\W\d]{3}|^#", only) and "\n" not in only else ""
+
+    def _add(self, row: Row) -> None:
+        texts = [cell.stored for cell in row.cells]
+        filled = [place for place, text in enumerate(texts) if not is_empty(text)]
+        if reason := self._why_not_data(row.number, texts, filled):
+            self.sheet.ignored.append(f"row {row.number}, {reason}")
+            return
+        if self.delimiter and filled[-1] >= self.width:
+            hint = "; with decimal commas, separate the columns by semicolons"
+            cause = f"{filled[-1] + 1} cells under {self.width} headers"
+            raise ValueError(cause + hint * (self.delimiter == ","))
+        if self.delimiter and len(texts) <= max(self.names):
+            self.remarks["the last columns, where a row stops short of them ({rows})"] += [
+                row.number
+            ]
+        self.unnamed |= {i for i in filled if i >= self.width or not self.titles[i]}
+        cells = {self.names[i]: row.cells[i] for i in filled if i in self.names}
+        self.sheet.rows.append((row.number, cells))
+
+    def collect(self, rows: Iterable[Row]) -> Sheet:
+        sheet, below = self.sheet, 0
+        for row in rows:
+            below += row.number > sheet.start
+            if below > MAX_ROWS:
+                raise BadInput(
+                    f"{sheet.path} has more than the limit of {MAX_ROWS:,} rows; split it"
+                )
+            with sheet.at(row.number):
+                if row.fault:
+                    raise ValueError(row.fault)
+                if row.number != sheet.start:
+                    self._add(row)
+            for remark in row.remarks:
+                self.remarks[remark].append(row.number)
+            tick()
+        sheet.ignored += [f"column {i + 1}, which has no header" for i in sorted(self.unnamed)]
+        sheet.ignored += [x.replace("{rows}", name_rows(at)) for x, at in self.remarks.items()]
+        if not sheet.rows:
+            raise BadInput(f"{sheet.path}, row {sheet.start + 1}: no row of data under the header")
+        return sheet
 
 
 def read(path: Path, namer: Namer, worksheet: str | None = None) -> Sheet:
     """Read the table of a file. Its header is the early row that names the most known columns."""
     raw = _load(path)
-    grids, workbook = _grids(path, raw), raw.startswith(b"PK\3\4")
-    if worksheet is not None:
-        if not workbook or worksheet not in grids:
+    if raw.startswith((b"\xd0\xcf\x11\xe0", b"%PDF")):
+        raise BadInput(f"{path} is a PDF, or an old or protected workbook; save it as CSV or xlsx")
+    with working(f"reading {path.name}"):
+        if raw.startswith(b"PK\3\4"):
+            return _from_workbook(path, raw, namer, worksheet)
+        if worksheet is not None:
             raise BadInput(f"{path} has no worksheet named {worksheet!r}")
-        grids = {worksheet: grids[worksheet]}
-    scores = {name: _find_header(grid, namer) for name, grid in grids.items()}
-    # Spaces split a title too, so they are tried only where no real delimiter gives a table.
-    if not workbook and any(score[0] > 1 for name, score in scores.items() if name != " "):
-        scores.pop(" ", None)
-    best = max(scores, key=lambda name: scores[name][0], default="")
-    if not best or not scores[best][0]:
-        cause = "no row names a known column" if any(grids.values()) else "the file is empty"
-        raise BadInput(f"{path}, row 1: no header found; {cause}")
-    tables = [name for name, score in scores.items() if score[0] > 1]
-    if workbook and len(tables) > 1:
-        raise BadInput(f"{path} has tables on the worksheets {tables}; choose one with --sheet")
-    (number, header), *body = grids[best][-scores[best][1] :]
-    if len(body) > MAX_ROWS:
-        raise BadInput(f"{path} has more than the limit of {MAX_ROWS:,} rows; split it")
-    sheet, names = _header(path, number, header, namer)
-    titles = [cell.text for cell in header]
-    width = max(place for place, text in enumerate(titles) if text) + 1
-    unnamed = set()
-    for number, cells in body:
-        texts = [cell.text for cell in cells]
-        filled = [place for place, text in enumerate(texts) if text.casefold() not in _EMPTY]
-        if texts[:width] == titles[:width] or not filled:
-            continue
-        if (
-            len(filled) == 1 < len(names)
-            and re.search(r"[^\W\d]{3}|^#", texts[filled[0]])
-            and "\n" not in texts[filled[0]]
-        ):
-            sheet.ignored.append(f"row {number}, a line of text")
-            continue
-        if filled[-1] >= width and not workbook:
-            hint = "; with decimal commas, separate the columns by semicolons" * (best == ",")
-            raise BadInput(
-                f"{path}, row {number}: {filled[-1] + 1} cells under {width} headers{hint}"
-            )
-        unnamed |= {place + 1 for place in filled if place >= width or not titles[place]}
-        sheet.rows.append((number, {names[i]: cells[i] for i in filled if i in names}))
-    sheet.ignored += [f"column {place}, which has no header" for place in sorted(unnamed)]
-    if not sheet.rows:
-        raise BadInput(f"{path}, row {number + 1}: no row of data under the header")
-    return sheet
+        return _from_text(path, raw, namer)

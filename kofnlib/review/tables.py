@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from kofnlib.review import numbers, sheets
-from kofnlib.review.grids import BadInput
+from kofnlib.review.grids import BadInput, paced
 
 TRUNCATED = "Within one unit of the last printed digit."
 
@@ -68,7 +68,7 @@ def load(table: Table, directory: Path) -> tuple[sheets.Sheet, list[dict[str, An
     readable = known | {sheets.key(name): name for name in table.repeats}
     sheet = sheets.read(directory / f"{table.id}.csv", lambda name, _: readable.get(name))
     if missing := [name for name in known.values() if name not in sheet.headers]:
-        raise BadInput(f"{sheet.path}, row {sheet.rows[0][0] - 1}: no column named {missing[0]!r}")
+        raise BadInput(f"{sheet.path}, row {sheet.start}: no column named {missing[0]!r}")
     inputs = []
     for number, row in sheet.rows:
         values: dict[str, Any] = {}
@@ -76,8 +76,9 @@ def load(table: Table, directory: Path) -> tuple[sheets.Sheet, list[dict[str, An
             with sheet.at(number, name):
                 if name not in row:
                     raise ValueError("the cell is empty")
-                text = " ".join(row[name].stored.split())
-                values[name] = text if name in table.words else numbers.parse(text).value
+                text = row[name].shown() if name in table.columns else row[name].stored
+                is_word = name in table.words
+                values[name] = " ".join(text.split()) if is_word else numbers.parse(text).value
         inputs.append({name: values[name] for name in table.inputs})
     return sheet, inputs
 
@@ -97,14 +98,17 @@ def _check_rows(
     """Compare with the source's rows. A lost one is an error; a strange one a problem."""
     missing = [label for label in expected if label not in labels]
     if len(labels) < len(expected):
-        raise BadInput(
-            f"{sheet.path}, row {expected.index(missing[0]) + 2}: {missing[0]!r} is missing"
-        )
-    for place, ((number, _), label) in enumerate(zip(sheet.rows, labels, strict=True)):
-        if label not in expected or label in labels[:place]:
+        rows = [sheet.start, *(number for number, _ in sheet.rows)]
+        above = rows[min(expected.index(missing[0]), len(labels))]
+        raise BadInput(f"{sheet.path}, row {above + 1}: {missing[0]!r} is missing")
+    awaited = set(expected)
+    for (number, _), label in zip(sheet.rows, labels, strict=True):
+        if label not in awaited:
             judged.problems.append(
                 f"{sheet.path.name}, row {number}: {label!r} is repeated or not a row of the source"
             )
+        awaited.discard(label)
+    judged.problems += [f"{sheet.path.name}: the row {label!r} is missing" for label in missing]
 
 
 def _check_repeats(judged: Judged, sheet: sheets.Sheet, repeats: Mapping[str, str]) -> None:
@@ -157,7 +161,8 @@ def judge(
         name: [numbers.parse(row[name].text) for _, row in sheet.rows] for name in table.columns
     }
     units = {name: numbers.units(column) for name, column in printed.items()}
-    for i, ((number, row), given, label) in enumerate(zip(sheet.rows, inputs, labels, strict=True)):
+    rows = list(zip(sheet.rows, inputs, labels, strict=True))
+    for i, ((number, row), given, label) in enumerate(paced(rows, f"judging {sheet.path.name}")):
         try:
             computed = dict(zip(table.columns, table.compute(**given), strict=True))
         except (ValueError, TypeError, LookupError, ArithmeticError):
