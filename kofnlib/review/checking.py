@@ -1,7 +1,6 @@
 """Judge a table that a reviewer brings, cell by cell."""
 
 import inspect
-import random
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
@@ -196,9 +195,8 @@ def _mixed(count: int, block: int = 16) -> list[int]:
 
     Neighbours stay together, since they often share a system.
     """
-    starts = list(range(0, count, block))
-    random.Random(0).shuffle(starts)
-    return [i for start in starts for i in range(start, min(start + block, count))]
+    golden = (5**0.5 - 1) / 2  # its multiples spread evenly, modulo 1
+    return sorted(range(count), key=lambda i: (i // block + 1) * golden % 1)
 
 
 def judge(path: Path, options: Options) -> Judged:

@@ -5,6 +5,7 @@ type a quote as a ditto mark, or forget to close one, and the ``csv`` module can
 """
 
 import codecs
+import io
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,6 +15,7 @@ from kofnlib.review.grids import MAX_COLUMNS, BadInput, Field, Row
 from kofnlib.review.numbers import is_number
 
 DELIMITERS = "\t;,| "
+_UNCLOSED = re.compile(r'"(?:[^"]|"")*+')
 
 
 def decode(path: Path, raw: bytes) -> str:
@@ -44,9 +46,17 @@ def decode(path: Path, raw: bytes) -> str:
 
 def _content(cell: str) -> str:
     """Return what a cell says, without the quotes that enclose it."""
-    if found := re.match(r'"((?:[^"]|"")*+)"?', cell := cell.strip(" ")):
-        cell = found[1].replace('""', '"') + cell[found.end() :] if cell != '"' else cell
+    if cell != '"' and (found := _UNCLOSED.match(cell)):
+        cell = found[0][1:].replace('""', '"') + cell[found.end() + 1 :]
     return cell.strip()
+
+
+def _fields(cells: list[str]) -> list[Field]:
+    return [Field(text, text) for text in map(_content, cells)]
+
+
+def _numeric(cells: list[str]) -> set[int]:
+    return {place for place, cell in enumerate(cells) if is_number(cell)}
 
 
 class _Splitter:
@@ -75,73 +85,90 @@ class _Splitter:
                 cell = self.with_dittos
         return cells, start - 1
 
+    def line(self, start: int) -> tuple[list[str], int]:
+        """Scan one line, on which a lone quote is a ditto mark."""
+        return self.scan(self.with_dittos, start)
+
+    def quoted_numbers(self, cells: list[str]) -> int:
+        """Count the numbers that would be cells of their own, but for the quotes."""
+        pieces = (re.split(f"[{re.escape(self.delimiter)}\n]", cell) for cell in cells)
+        return sum(is_number(x) for piece in pieces if len(piece) > 1 for x in piece)
+
+    def has_dittos(self, cells: list[str], start: int, end: int) -> bool:
+        """Whether the lone quotes of a line are ditto marks, which CSV would pair up."""
+        alone, line_end = self.line(start)
+        if '"' not in alone:
+            return False
+        if line_end == end:
+            return len(cells) < len(alone) <= self.width
+        over_lines = [cell for cell in cells if "\n" in cell]
+        return self.quoted_numbers(over_lines) > 0 or len(cells) > self.width > 0
+
     def hides_rows(self, cells: list[str], lines: list[str]) -> bool:
         """Whether two lines of one CSV row each have numbers in most of its numeric columns.
 
         A note that holds no numbers never does this: its row's numbers lie on either side of it.
         """
-
-        def numeric(texts: list[str]) -> set[int]:
-            return {place for place, text in enumerate(texts) if is_number(text)}
-
-        columns = numeric(cells)
-        found = [numeric(_Splitter(x, self.delimiter).line(0)) for x in lines if x.strip()]
-        if not columns or len(cells) > self.width > 0:
-            return sum(len(places) >= max(2, len(columns)) for places in found) > 1
+        columns = _numeric(cells)
+        found = [_numeric(_Splitter(line, self.delimiter).line(0)[0]) for line in lines]
+        if not columns:
+            return any(len(places) > 1 for places in found)
+        if self.width not in (0, len(cells)) and self.quoted_numbers(cells) > 1:
+            return True  # the quotes are in different columns
         return sum(2 * len(places & columns) > len(columns) for places in found) > 1
 
-    def line(self, start: int) -> list[str]:
-        """Return the cells of one line, on which a lone quote is a ditto mark."""
-        return self.scan(self.with_dittos, start)[0]
-
-    def has_dittos(self, cells: list[str], alone: list[str], lines: list[str]) -> bool:
-        """Whether the lone quotes of a line are ditto marks, which CSV would pair up."""
-        if '"' not in alone:
-            return False
-        if len(lines) == 1:
-            return len(cells) < len(alone) <= self.width
-        inside = (line for cell in cells if "\n" in cell for line in cell.strip('"').split("\n"))
-        numbers = any(is_number(x) for line in inside for x in line.split(self.delimiter))
-        return numbers or len(cells) > self.width > 0
-
-    def row(self, number: int, start: int) -> tuple[Row, int]:
-        """Return the row that begins on line ``number``, and where it ends."""
-        cells, end = self.scan(self.as_csv, start)
-        written, remarks, fault = self.text[start:end], [], ""
-        if '"' in written:
-            lines, alone = written.split("\n"), self.line(start)
+    def doubts(self, number: int, cells: list[str], written: str) -> tuple[list[str], str]:
+        """Return the remarks on the quotes of a row, and the fault if it cannot be trusted."""
+        remarks, fault, lines = [], "", written.split("\n")
+        if any(map(_UNCLOSED.fullmatch, cells)):
+            remarks.append("a ditto mark, or a quote that is not closed ({rows})")
+        if len(lines) > 1:
             last = number + len(lines) - 1
-            if self.has_dittos(cells, alone, lines):
-                cells, end = alone, start + len(lines[0])
-            elif last > number and self.hides_rows(cells, lines):
+            remarks.append(f"the line breaks in a quoted cell, from {{rows}} to row {last}")
+            if self.hides_rows(cells, lines):
                 fault = (
                     f"a quote opens here and closes in row {last}, around what look like rows of "
                     "data; remove the quotes, or put the note on one line"
                 )
-            elif last > number:
-                remarks.append(f"the line breaks in a quoted cell, from {{rows}} to row {last}")
-            if any(re.fullmatch(r'"(?:[^"]|"")*+', cell) for cell in cells):
-                remarks.append("a quote that is not closed, or a ditto mark ({rows})")
-                if len(cells) > self.width > 0 and '"' not in cells and "\n" not in written:
-                    cells = self.scan(self.closed_by_line, start)[0]
-            if len(cells) < self.width and any(self.delimiter in cell for cell in cells):
-                remarks.append("the separators between quotes, though the row is short ({rows})")
-        fields = [Field(text, text) for text in map(_content, cells)]
-        return Row(number, fields, tuple(remarks), fault), end
+        elif len(cells) < self.width and any(self.delimiter in cell for cell in cells):
+            remarks.append("the separators between quotes, though the row is short ({rows})")
+            if written.count(self.delimiter) + 1 == self.width and self.quoted_numbers(cells) > 1:
+                fault = "two quotes join several cells into one; remove them"
+        return remarks, fault
+
+    def row(self, number: int, start: int, one_line: bool) -> tuple[Row, int]:
+        """Return the row that begins on line ``number``, and where it ends."""
+        cells, end = self.line(start) if one_line else self.scan(self.as_csv, start)
+        if self.text.find('"', start, end) < 0:
+            return Row(number, _fields(cells)), end
+        if self.has_dittos(cells, start, end):
+            cells, end = self.line(start)
+        elif len(cells) > self.width > 0 and '"' not in cells and "\n" not in "".join(cells):
+            cells, end = self.scan(self.closed_by_line, start)
+        remarks, fault = self.doubts(number, cells, self.text[start:end])
+        return Row(number, _fields(cells), tuple(remarks), fault), end
 
 
 def rows(text: str, delimiter: str, header: Row | None = None) -> Iterator[Row]:
-    """Yield the rows that are not blank. Below a ``header``, its width settles doubtful quotes.
+    """Yield the rows that are not blank.
+
+    Above a ``header`` each line is a row. Below it, its width settles some doubtful quotes.
 
     >>> [[cell.text for cell in row.cells] for row in rows('1,"\\n2,"\\n3,"a,b"', ",")]
     [['1', '"'], ['2', '"'], ['3', 'a,b']]
     """
     splitter, number, start = _Splitter(text, delimiter), 1, 0
     while start < len(text):
-        row, end = splitter.row(number, start)
+        row, end = splitter.row(number, start, header is not None and number < header.number)
         if any(cell.text for cell in row.cells):
             yield row
         if header and number == header.number:
             splitter.width = len(header.cells)
-        tick()
         number, start = number + text.count("\n", start, end + 1), end + 1
+        tick()
+
+
+def lines(text: str, delimiter: str) -> Iterator[Row]:
+    """Yield each line as a row, whatever quote an earlier line left open."""
+    for number, line in enumerate(io.StringIO(text), 1):
+        yield from (row._replace(number=number) for row in rows(line, delimiter))

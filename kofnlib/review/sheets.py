@@ -111,12 +111,19 @@ def _from_workbook(path: Path, raw: bytes, namer: Namer, wanted: str | None) -> 
     return sheet
 
 
+def _text_header(text: str, delimiter: str, namer: Namer) -> tuple[int, Row | None]:
+    """Find the header of a text, even where a quote in a title runs over it."""
+    as_csv = _find_header(delimited.rows(text, delimiter), namer)
+    by_line = _find_header(delimited.lines(text, delimiter), namer)
+    return by_line if by_line[0] > as_csv[0] + 1 else as_csv
+
+
 def _from_text(path: Path, raw: bytes, namer: Namer) -> Sheet:
     text = delimited.decode(path, raw)
     if text.count("\n") > 20 * MAX_ROWS:
         raise BadInput(f"{path} has more than the limit of {MAX_ROWS:,} rows; split it")
     found = {
-        delimiter: _find_header(delimited.rows(text, delimiter), namer)
+        delimiter: _text_header(text, delimiter, namer)
         for delimiter in delimited.DELIMITERS
         if delimiter in text or delimiter == ","
     }

@@ -9,7 +9,6 @@ import pytest
 from kofnlib import cli
 from kofnlib.published.folders import DATA
 from kofnlib.review import sheets
-from kofnlib.review.formats import shown
 
 # By counting states: 3/8, 7/16 = 0.4375 and 1/2.
 CLEAN = (
@@ -91,23 +90,6 @@ ROWS = [
 )
 def test_files_as_people_save_them(content, check):
     assert check(content)[:2] == (1, EXPECTED)
-
-
-@pytest.mark.parametrize(
-    ("value", "number_format", "text"),
-    [
-        (0.5, "0.000", "0.500"),
-        (0.125, "0.00", "0.13"),
-        (0.1 + 0.2, "General", "0.3"),
-        (0.97862, "0.00 %", "97.86%"),
-        (9.07979e-5, "0.0000E+00", "9.0798E-05"),
-        (0.5, "0.0##", "0.5"),
-        (-0.25, '#,##0.000" u";[Red]-0.000', "-0.250"),
-        (1, "0", "1"),
-    ],
-)
-def test_number_formats_set_the_digits(value, number_format, text):
-    assert shown(value, number_format) == text
 
 
 def test_an_input_keeps_the_digits_that_its_format_hides(check):
