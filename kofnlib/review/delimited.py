@@ -15,6 +15,7 @@ from kofnlib.review.grids import MAX_COLUMNS, BadInput, Field, Row
 from kofnlib.review.numbers import is_number
 
 DELIMITERS = "\t;,| "
+_REST = re.compile(".*")
 _UNCLOSED = re.compile(r'"(?:[^"]|"")*+')
 
 
@@ -81,8 +82,11 @@ class _Splitter:
             start = found.end() + 1
             if not self.text.startswith(self.delimiter, found.end()):
                 break
-            if len(cells) == MAX_COLUMNS:  # past any table's width, a quote holds no line break
-                cell = self.with_dittos
+            if len(cells) == MAX_COLUMNS:  # no table is so wide: the rest of the line is one cell
+                cell = _REST
+        if len(cells) > MAX_COLUMNS:
+            cells[-1] = cells[-1].strip(f'{self.delimiter}" ')
+        tick()
         return cells, start - 1
 
     def line(self, start: int) -> tuple[list[str], int]:
@@ -110,7 +114,8 @@ class _Splitter:
         A note that holds no numbers never does this: its row's numbers lie on either side of it.
         """
         columns = _numeric(cells)
-        found = [_numeric(_Splitter(line, self.delimiter).line(0)[0]) for line in lines]
+        with_digits = (line for line in lines if re.search(r"\d", line))
+        found = [_numeric(_Splitter(line, self.delimiter).line(0)[0]) for line in with_digits]
         if not columns:
             return any(len(places) > 1 for places in found)
         if self.width not in (0, len(cells)) and self.quoted_numbers(cells) > 1:
@@ -159,16 +164,19 @@ def rows(text: str, delimiter: str, header: Row | None = None) -> Iterator[Row]:
     """
     splitter, number, start = _Splitter(text, delimiter), 1, 0
     while start < len(text):
+        if text[start] == "\n":
+            number, start = number + 1, start + 1
+            continue
         row, end = splitter.row(number, start, header is not None and number < header.number)
         if any(cell.text for cell in row.cells):
             yield row
         if header and number == header.number:
             splitter.width = len(header.cells)
         number, start = number + text.count("\n", start, end + 1), end + 1
-        tick()
 
 
 def lines(text: str, delimiter: str) -> Iterator[Row]:
     """Yield each line as a row, whatever quote an earlier line left open."""
     for number, line in enumerate(io.StringIO(text), 1):
-        yield from (row._replace(number=number) for row in rows(line, delimiter))
+        if line.strip():
+            yield from (row._replace(number=number) for row in rows(line, delimiter))

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 _POWER = r"(?:e|d|[x×*·.]10(?:\^|\*\*)?)[({]?(?P<power>[+-]?\d{1,3})[)}]?"
@@ -58,6 +59,7 @@ def parse(text: str) -> Printed:
     raise ValueError(f"{text[:40]!r} is not a number")
 
 
+@lru_cache(maxsize=1024)
 def is_number(text: str) -> bool:
     """Whether `parse` can read a text."""
     try:

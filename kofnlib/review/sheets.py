@@ -170,7 +170,7 @@ class _Collector:
     def _why_not_data(self, number: int, texts: list[str], filled: list[int]) -> str:
         if number < self.sheet.start:
             return "which is above the header"
-        if not filled:
+        if [texts[place] for place in filled] in ([], ['"']):
             return "which holds no value"
         if texts[: self.width] == self.titles[: self.width]:
             return "which repeats the header"
