@@ -48,7 +48,8 @@ def _parser() -> argparse.ArgumentParser:
 def _run(arguments: argparse.Namespace) -> int:
     output.check_target(arguments.report)
     if arguments.command == "verify":
-        report = ledger.verify(arguments.prefixes, arguments.data, partial(steps, what="verifying"))
+        progress = partial(steps, what="verifying", even=False)
+        report = ledger.verify(arguments.prefixes, arguments.data, progress)
         title, lines, failed = "Verification report", output.verified(report), bool(report.problems)
         remarks, summary = output.conclusion(report), output.findings(report)
     else:
