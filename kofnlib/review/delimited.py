@@ -120,6 +120,10 @@ class _Splitter:
             return any(len(places) > 1 for places in found)
         if self.width not in (0, len(cells)) and self.quoted_numbers(cells) > 1:
             return True  # the quotes are in different columns
+        quoted = (line for cell in cells if "\n" in cell for line in cell.split("\n"))
+        counts = [count for line in quoted if (count := self.quoted_numbers([line]))]
+        if len(counts) > 1 and sum(counts) >= len(columns):
+            return True  # they hold the end of one row and the start of another
         return sum(2 * len(places & columns) > len(columns) for places in found) > 1
 
     def doubts(self, number: int, cells: list[str], written: str) -> tuple[list[str], str]:

@@ -127,6 +127,7 @@ def test_two_ditto_marks_on_one_line_shift_nothing(read):
     ("text", "message"),
     [
         (HEAD + '7,2,0.9,0.5,"see\n8,2,0.9,0.5\n9,2,0.9,0.5,5"\n', "row 2: .* closes in row 4"),
+        ('a,n,k,b,p,R\n"x\ny",7,2,"z,0.9,0.5\n-,8,2,5",0.8,0.4\n', "row 2: .* closes in row 4"),
         (HEAD + '7,2,0.9,0.5,"a\nb"\n8,2,0.9,0.5,a,b\n', "row 4: 6 cells under 5"),
         (HEAD + "7,2,0.9,0.5,a\u20288,2,0.9,0.5,b\n", "row 2: 9 cells under 5"),
         (HEAD.replace("\n", "\f") + "7,2,0.9,0.5\n8,2,0.9,0.5\n", "row 1: .* joins a row"),
