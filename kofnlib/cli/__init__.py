@@ -35,7 +35,7 @@ def _parser() -> argparse.ArgumentParser:
         "check",
         help="judge a table of your own",
         description=check.DESCRIPTION,
-        epilog="Exits 0 if nothing mismatches, 1 if something does, and 2 on bad input.",
+        epilog="Exits 0 if no cell disagrees, 1 if one does, and 2 on bad input.",
         allow_abbrev=False,
     )
     check.add_arguments(own)
@@ -55,7 +55,8 @@ def _run(arguments: argparse.Namespace) -> int:
     else:
         judged = checking.judge(arguments.file, check.options(arguments))
         report, title = Report([judged]), f"Check of {arguments.file.name}"
-        lines, failed = output.checked(judged), any(c.verdict == "mismatch" for c in judged.cells)
+        lines = output.checked(judged)
+        failed = any(cell.verdict in ("mismatch", "untested") for cell in judged.cells)
         remarks, summary = [], []
     ignored = [
         f"Ignored in {table.id}: {item}." for table in report.tables for item in table.ignored

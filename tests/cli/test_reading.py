@@ -197,7 +197,7 @@ def test_a_doubtful_value_is_no_ground_for_a_mismatch(check, monkeypatch, tmp_pa
 
     monkeypatch.setattr(checking, "_compute", compute)
     code, cells, err = check(TEXT.encode(), "--report", str(page := tmp_path / "a.html"))
-    assert (code, [cell["verdict"] for cell in cells]) == (0, ["match", "untested"])
+    assert (code, [cell["verdict"] for cell in cells]) == (1, ["match", "untested"])
     assert all("did not converge" in cell["note"] for cell in cells) and "(row 3)" in err
     assert "did not converge" in page.read_text("utf-8")
 
