@@ -94,7 +94,7 @@ def _in_blocks(segment: Segment, weights: Array, worth: Array) -> Array:
 
 
 def _square(segment: Segment, weights: Array, worth: Array) -> Array:
-    power = transfer(segment, weights[:1])
+    power = transfer(segment, weights)
     for bit in steps(range(segment.repeat.bit_length()), "squaring"):
         power = power @ power if bit else power
         # Rows sum to 1. Without restoring that, rounding would double at each squaring.
@@ -105,6 +105,7 @@ def _square(segment: Segment, weights: Array, worth: Array) -> Array:
 
 
 def _by_squaring(segment: Segment, weights: Array, worth: Array) -> Array:
+    """Cross the whole segment with one row of ``weights``."""
     found = np.empty((segment.width, *worth.shape[1:]), dtype=worth.dtype)
     for part in steps(chunks(weights.shape[3], 2**18 // segment.width**2), "squaring"):
         found[..., part] = _square(segment, weights[..., part], worth[..., part])

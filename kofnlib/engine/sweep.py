@@ -85,8 +85,6 @@ def _plan(segment: Segment, weights: Weights, batch: int) -> tuple[str, int]:
         return "steps", max(1, 4096 // (segment.width * batch))
     cost = costs(segment, weights.rows == 1, batch)
     way = min(cost, key=cost.__getitem__)
-    if way == "squaring":
-        return way, segment.repeat
     values = batch * weights.shape[2]
     small = 2**15 // values if way in ("steps", "nodes") else min(2**16, 2**20 // values)
     brief = int(segment.repeat * 5e8 / cost[way])
@@ -99,6 +97,9 @@ def _sweep(diagram: Diagram, weights: Weights, batch: slice, works: bool) -> Arr
     worth = worth.repeat(size, axis=2)
     for segment, start in steps(spans(diagram), _WHAT, len(diagram.segments), even=False):
         way, length = _plan(segment, weights, size)
+        if way == "squaring":
+            worth = WAYS[way](segment, weights.piece(ALL, batch), worth)
+            continue
         for stop in steps(range(start + segment.repeat, start, -length), _WHAT):
             layers = slice(max(start, stop - length), stop)
             worth = WAYS[way](segment, weights.for_layers(layers, diagram.order, batch), worth)

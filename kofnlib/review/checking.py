@@ -68,6 +68,12 @@ def _system(
     return kn.window(k, n if m == "n" else m, n, kind=kind, circular=circular)
 
 
+def _takes(name: str, option: str) -> bool:
+    """Whether the function behind a claimed column has that option."""
+    bound = columns.BOUNDS.get(name.rpartition("_")[0])
+    return bound is None or option in inspect.signature(bound).parameters
+
+
 def _compute(
     name: str, printed: Fraction, system: kn.System, chances: dict[str, Any], copula: Any
 ) -> Any:
@@ -76,11 +82,8 @@ def _compute(
     bound, _, side = name.rpartition("_")
     # A paper that prints a bound outside [0, 1] did not clip it.
     options = {"copula": copula, "clip": 0 <= printed <= 1}
-    accepted = inspect.signature(columns.BOUNDS[bound]).parameters
-    found = columns.BOUNDS[bound](
-        system, **chances, **{k: v for k, v in options.items() if k in accepted}
-    )
-    return getattr(found, side)
+    taken = {option: value for option, value in options.items() if _takes(name, option)}
+    return getattr(columns.BOUNDS[bound](system, **chances, **taken), side)
 
 
 def _hint(name: str, printed: Fraction, unit: Fraction, computed: Any) -> str:
@@ -204,6 +207,9 @@ def judge(path: Path, options: Options) -> Judged:
     sheet = sheets.read(path, columns.name_of, options.sheet)
     with _doubts() as doubted:
         claims, model = _settle_headers(sheet), Model(options, sheet)
+    if model.copula is not None:
+        without = (sheet.headers[name] for name in claims if not _takes(name, "copula"))
+        sheet.ignored += [f"the copula for {name!r}, whose formula has none" for name in without]
     work, results = _claimed_cells(model, claims), {}
     for i in paced(_mixed(len(work)), f"checking {path.name}"):
         results[i] = _judge_cell(model, work[i], doubted)

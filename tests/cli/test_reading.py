@@ -231,3 +231,9 @@ def test_verify_names_a_repeated_row_and_the_one_that_it_replaces(tmp_path, caps
     path.write_text("\n".join(["Table 1", header, first, *rest]))
     assert cli.main(["verify", "megraoui-table-1", "--data", str(path.parent)]) == 2
     assert "row 4: '0.008' is missing" in capsys.readouterr().err
+
+
+def test_a_bound_that_takes_no_copula_says_so(check):
+    table = b"n,k,p,reliability,fu_lower\n3,2,0.5,0.58,0.5625\n"
+    code, _, err = check(table, "--copula", "clayton:theta=1")
+    assert code == 0 and "the copula for 'fu_lower'" in err and "'reliability'" not in err

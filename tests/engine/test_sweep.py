@@ -119,3 +119,7 @@ def test_a_large_count_under_a_copula():
     expected = float(mp.beta(k + power, n - k + 1) / mp.beta(k, n - k + 1))
     found = kn.k_out_of_n(k, n, kind="F").reliability(0.9, copula=kn.Clayton(1))
     assert found == close(expected, 1e-8)
+
+
+def test_more_components_than_an_array_could_index():
+    assert kn.series(10**30).reliability(q=1e-30) == close(np.exp(-1))
