@@ -100,7 +100,7 @@ class _Elliptical(Copula):
         return _Elliptical(self._rho[np.ix_(rows, rows)], self._df)
 
     def _associates(self, q: Array, p: Array) -> Array:
-        """Normal variables are associated iff no correlation is negative (Pitt, 1982).
+        """Normal variables are associated iff no correlation is negative.
 
         Student's state i compares Z_i with x_i S, for an independent scale S. It moves all
         states the same way if the thresholds x_i have one sign.

@@ -1,9 +1,10 @@
 """Orthants of normal and Student vectors in any dimension, to a relative accuracy.
 
 A Student vector is L Z / S, with L lower triangular, Z standard normal and S a random scale. So
-X_k <= x_k bounds Z_k, given S and the Z before it. Genz (1992) draws each Z_k below its bound, and
-weighs the draw by the chance of that. Botev (2017) first shifts the mean of each Z_k so as to make
-the largest weight least, which keeps the weights alike however rare the orthant is.
+X_k <= x_k bounds Z_k, given S and the Z before it. Each Z_k is drawn below its bound, and the draw
+is weighed by the chance of that. Minimax tilting (Botev, 2017; see the bibliography) first shifts
+the mean of each Z_k so as to make the largest weight least. That keeps the weights alike however
+rare the orthant is.
 """
 
 from dataclasses import dataclass
