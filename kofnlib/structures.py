@@ -4,7 +4,8 @@ The F form of each family is built; the G form is its dual.
 """
 
 from collections.abc import Collection, Iterable
-from math import comb
+from itertools import chain
+from math import comb, inf
 from typing import Any
 
 import numpy as np
@@ -269,14 +270,23 @@ def window(k: int, m: int, n: int, *, kind: str, circular: bool = False) -> Syst
     return _of_kind(diagram, Rule("window", kind, n, k, m=m, circular=circular))
 
 
+def _checked_sets(name: str, sets: list[list[Any]], high: int | None) -> list[frozenset[int]]:
+    """Plain integers in range, the usual case, are passed without a look at each."""
+    members = list(chain.from_iterable(sets))
+    if set(map(type, members)) == {int} and min(members) >= 1 and max(members) <= (high or inf):
+        return list(map(frozenset, sets))
+    return [frozenset(integer(f"a component in {name}", i, 1, high) for i in one) for one in sets]
+
+
 def _from_sets(name: str, sets: Any, n: int | None, kind: str) -> System:
     if not isinstance(sets, Iterable) or isinstance(sets, str):
         raise TypeError(f"{name} must be a list of sets of components, got {sets!r}")
-    high, family = None if n is None else integer("n", n), []
+    high, listed = None if n is None else integer("n", n), []
     for members in sets:
         if not isinstance(members, Iterable) or isinstance(members, str):
             raise TypeError(f"each of the {name} must be a set of components, got {members!r}")
-        family.append(frozenset(integer(f"a component in {name}", i, 1, high) for i in members))
+        listed.append(members.tolist() if isinstance(members, np.ndarray) else list(members))
+    family = _checked_sets(name, listed, high)
     if not family or not all(family):
         raise ValueError(f"{name} must be one or more non-empty sets, got {family!r:.60}")
     size = high or max(map(max, family))

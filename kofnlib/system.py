@@ -20,7 +20,7 @@ from kofnlib.copulas.base import Copula, checked_copula, terminal_mass
 from kofnlib.engine import sweep
 from kofnlib.engine.counts import working_states
 from kofnlib.engine.diagram import Diagram, chunks
-from kofnlib.engine.sets import minimal_sets
+from kofnlib.engine.listing import minimal_sets
 from kofnlib.engine.weights import Weights
 from kofnlib.lifetime import Lifetime, barlow_proschan
 from kofnlib.markov import Markov

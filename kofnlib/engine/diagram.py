@@ -22,6 +22,8 @@ from kofnlib._progress import steps
 MAX_WIDTH = 300_000
 MAX_UNROLLED_LAYERS = 100_000
 MAX_UNROLLED_NODES = 20_000_000
+#: An order is written out, so a longer system reads by number.
+MAX_REORDERED = 10_000_000
 
 Step = Callable[[Any, int], Any]
 
@@ -39,6 +41,13 @@ class Segment(NamedTuple):
         return int(self.moves.shape[1])
 
 
+class Recipe(NamedTuple):
+    """A function that builds a diagram, once its ``parts`` have been made to read by number."""
+
+    build: "Callable[..., Diagram]"
+    parts: "tuple[Diagram, ...]" = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Diagram:
     """A structure function, as a machine that reads the components from left to right."""
@@ -50,6 +59,8 @@ class Diagram:
     #: A narrower diagram with as many working states for each number of failures, if one is
     #: known. With identical components it has the same reliability.
     twin: "Diagram | None" = None
+    #: With an ``order``: how to build the diagram that reads by number, which may be far wider.
+    recipe: Recipe | None = None
 
     @cached_property
     def n(self) -> int:
@@ -84,7 +95,9 @@ class Diagram:
     def dual(self) -> "Diagram":
         """Swap the edge labels and the terminals."""
         segments = tuple(Segment(s.moves[::-1], s.repeat) for s in self.segments)
-        return Diagram(segments, ~self.accept, self.order, self.twin and self.twin.dual())
+        recipe = None if self.order is None else Recipe(Diagram.dual, (self,))
+        twin = self.twin and self.twin.dual()
+        return Diagram(segments, ~self.accept, self.order, twin, recipe)
 
     def works(self, states: Array) -> Array:
         """Follow each column of ``states`` (n, batch) to its terminal."""
@@ -114,6 +127,17 @@ class Diagram:
         """Return max over paths of min over components, for ``times`` (n or 1, batch)."""
         return times[0] if len(times) == 1 else self.best_path(times, np.minimum, np.inf, -np.inf)
 
+    def numbered(self) -> "Diagram":
+        """Return the same function, read in the order of the components' numbers."""
+        needed = [self]
+        for diagram in needed:  # the list grows, so that deep nesting needs no recursion
+            needed += diagram.recipe.parts if diagram.recipe else ()
+        built: dict[Diagram, Diagram] = {}
+        for diagram in dict.fromkeys(reversed(needed)):
+            recipe = diagram.recipe
+            built[diagram] = recipe.build(*map(built.get, recipe.parts)) if recipe else diagram
+        return built[self]
+
     @cached_property
     def reduced(self) -> "Diagram":
         """The same function with every layer written out, and no spare or twin node."""
@@ -122,16 +146,16 @@ class Diagram:
         nodes = sum(s.width * s.repeat for s in self.segments)
         within_limit("the number of diagram nodes", nodes, MAX_UNROLLED_NODES, instead)
         reached, layers = np.zeros(1, dtype=np.intp), []
-        for moves in self.layers():
+        for moves in steps(self.layers(), "reducing the diagram", self.n, even=False):
             reached, index = np.unique(moves[:, reached], return_inverse=True)
-            layers.append(index.reshape(2, -1))
+            layers.append(index.reshape(2, -1).astype(np.int32))
         accept, merged = np.unique(self.accept[reached], return_inverse=True)
         segments = []
-        for moves in reversed(layers):
-            targets, base = merged[moves], len(merged)
+        for _ in steps(range(self.n), "reducing the diagram", even=False):
+            targets, base = merged[layers.pop()].astype(np.int64), len(merged)
             pairs, merged = np.unique(targets[0] * base + targets[1], return_inverse=True)
-            segments.append(Segment(np.array(np.divmod(pairs, base)), 1))
-        return Diagram(tuple(reversed(segments)), accept, self.order)
+            segments.append(Segment(np.array(np.divmod(pairs, base), dtype=np.intp), 1))
+        return Diagram(tuple(reversed(segments)), accept, self.order, recipe=self.recipe)
 
 
 def chunks(total: int, size: int) -> Iterator[slice]:
@@ -186,6 +210,8 @@ def at_least_failed(k: int, n: int) -> Diagram:
 
 def in_series(parts: Sequence[Diagram]) -> Diagram:
     """Chain diagrams. After the first part, node 0 means that an earlier part has failed."""
+    if sum(part.n for part in parts) > MAX_REORDERED:
+        parts = [part.numbered() for part in parts]
     segments, accept = list(parts[0].segments), parts[0].accept
     for part in parts[1:]:
         moves, repeat, _ = segments.pop()
@@ -196,25 +222,33 @@ def in_series(parts: Sequence[Diagram]) -> Diagram:
             Segment(np.pad(s.moves + 1, ((0, 0), (1, 0))), s.repeat) for s in part.segments
         ]
         accept = np.append(False, part.accept)
-    order = twin = None
+    order = twin = recipe = None
     if any(part.order is not None for part in parts):
         numbers = np.split(np.arange(sum(p.n for p in parts)), np.cumsum([p.n for p in parts[:-1]]))
         order = np.concatenate([p.as_read(own) for p, own in zip(parts, numbers, strict=True)])
+        recipe = Recipe(_chained, tuple(parts))
     if any(part.twin is not None for part in parts):
         twin = in_series([part.for_rows(1) for part in parts])
-    return Diagram(tuple(segments), accept, order, twin)
+    return Diagram(tuple(segments), accept, order, twin, recipe)
+
+
+def _chained(*parts: Diagram) -> Diagram:
+    return in_series(parts)
 
 
 def with_memory(diagram: Diagram, memory: Array) -> Diagram:
-    """Pair each node with the state of a second machine, whose moves are ``memory``."""
+    """Pair each node with the state of a machine that reads by number, with moves ``memory``."""
+    diagram, nodes, instead = diagram.numbered(), 0, "use a shorter memory or a narrower system"
     states, segments, remember = [(0, 0)], [], memory.tolist()
-    for segment in diagram.segments:
+    for segment in steps(diagram.segments, "adding the chain's memory", even=False):
 
         def step(state: Any, x: int, moves: Any = segment.moves.tolist()) -> Any:  # noqa: B008
             return moves[x][state[0]], remember[x][state[1]]
 
         moves, after = explore(states, step, segment.repeat)
         own = after if segment.repeat > 1 else states
+        nodes += len(own)
+        within_limit("the number of nodes with a memory", nodes, MAX_UNROLLED_NODES, instead)
         segments.append(Segment(moves, segment.repeat, np.array([past for _, past in own])))
         states = after
     return Diagram(tuple(segments), diagram.accept[[node for node, _ in states]])

@@ -1,103 +1,101 @@
-"""From path sets to a diagram, and back."""
+"""From path sets to a diagram: try the numbering first, and then ever better orders."""
 
-from collections import defaultdict
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from kofnlib._checks import within_limit
-from kofnlib.engine.diagram import MAX_UNROLLED_LAYERS, Diagram, Segment, explore
+from kofnlib._progress import working
+from kofnlib.engine.diagram import MAX_UNROLLED_LAYERS, MAX_WIDTH, Diagram, Recipe
+from kofnlib.engine.families import Families, OutOfSteps
+from kofnlib.engine.merging import merged
+from kofnlib.engine.ordering import good_orders
 
 MAX_SETS = 100_000
-MAX_MEMBERS = 5_000_000
-#: How many partial sets may be held while a diagram is built or searched.
-MAX_PARTIAL_SETS = 2_000_000
+#: In the steps of `merged`: the limit of one build, which is a few seconds.
+MAX_STEPS = 40_000_000
+#: What the build gets after each of the three `good_orders`.
+ROUNDS = (2_000_000, 10_000_000, MAX_STEPS)
+#: What each layer adds to these, so that a long and narrow system needs no second attempt.
+LAYER_STEPS = 400
+#: What one result of `Families.unabsorbed`, and one row of a layer, count for.
+ABSORPTION, ROW = 40, 20
+
+Sets = Collection[Collection[int]]
 
 
-def from_sets(sets: Collection[Collection[int]], n: int) -> Diagram:
-    """Build the diagram that works iff all components of one of the ``sets`` work.
+class _Attempt:
+    """The sets, with the components read in one ``order`` (from 0), or else by number."""
 
-    A state is what the started, unbroken sets still need, each as a bit mask whose lowest bit
-    is the next component. True stands for a completed set.
-    """
-    instead = "use consecutive, window, k_out_of_n, series or parallel, or number the components "
-    instead += "so that those of one set are close together"
+    def __init__(self, sets: Sets, n: int, order: Sequence[int] | None = None) -> None:
+        self.order = None if order is None else np.array(order)
+        place = [0, *(range(n) if order is None else np.argsort(order).tolist())]
+        self._families = Families(n)
+        self._family = self._families.of(map(place.__getitem__, members) for members in sets)
+        #: A measure of the order that is known before any building. Less is better.
+        self.spread = float(np.square(self._families.widths(self._family)).sum())
+
+    def build(self, steps: int) -> Diagram | None:
+        """Return the diagram, unless it takes more than ``steps`` and some for each layer."""
+        families, family = self._families, self._family
+        in_all = steps + LAYER_STEPS * families.n
+        families.steps_left = min(in_all, MAX_STEPS) // ABSORPTION
+        with suppress(OutOfSteps):  # spare sets cost time, but do no harm
+            family = families.minimal(family)
+        if ROW * families.widths(family).sum() <= in_all:
+            with suppress(OutOfSteps):
+                return Diagram(*merged(families.layers(family), steps, LAYER_STEPS), self.order)
+        return None
+
+
+def _in_any_order(sets: Sets, n: int) -> Diagram | None:
+    """Keep the numbering if it is narrow, or if no order promises to be clearly better."""
+    best = _Attempt(sets, n)
+    searching = 100_000 + n * sum(map(len, sets)) // 20  # about what seeking an order takes
+    if found := best.build(min(searching, ROUNDS[0])):
+        return found
+    to_beat = best.spread / 2
+    for order, steps in zip(good_orders(sets, n), ROUNDS, strict=True):
+        if (rival := _Attempt(sets, n, order)).spread < to_beat:
+            best, to_beat = rival, rival.spread
+        del rival
+        if found := best.build(steps):
+            return found
+    if best.order is None:
+        return None
+    del best
+    return _Attempt(sets, n).build(MAX_STEPS // 2)  # the promise may have been false
+
+
+def _too_wide(how: str, instead: str) -> ValueError:
+    return ValueError(
+        f"the diagram of these sets, {how}, is above the limit of {MAX_STEPS:,} steps to build "
+        f"or {MAX_WIDTH:,} nodes in width; {instead}"
+    )
+
+
+def _by_number(sets: Sets, n: int) -> Diagram:
+    with working("building the diagram"):
+        if found := _Attempt(sets, n).build(MAX_STEPS):
+            return found
+    raise _too_wide(
+        "read by component number as a Markov chain or a very long system needs",
+        "number the components so that those of one set are close together",
+    )
+
+
+def from_sets(sets: Sets, n: int) -> Diagram:
+    """Build the diagram that works iff all components (from 1) of one of the ``sets`` work."""
+    instead = "use fewer sets, or consecutive, window, k_out_of_n, series or parallel"
     within_limit("the number of sets", len(sets), MAX_SETS, instead)
     within_limit("n for a system given by sets", n, MAX_UNROLLED_LAYERS, instead)
-    starting = defaultdict(set)
-    for members in sets:
-        first = min(members)
-        starting[first].add(sum(1 << (i - first) for i in members))
-    states: list[Any] = [frozenset()]
-    segments, held = [], 0
-    for component in range(1, n + 1):
-
-        def step(state: Any, x: int, new: set[int] = starting[component]) -> Any:
-            nonlocal held
-            if state is True:
-                return True
-            held += len(state) + len(new) + 1
-            within_limit("the number of partial sets", held, MAX_PARTIAL_SETS, instead)
-            needs = frozenset(mask >> 1 for mask in state | new if x or not mask & 1)
-            return True if 0 in needs else needs
-
-        moves, states = explore(states, step, 1)
-        segments.append(Segment(moves, 1))
-    return Diagram(tuple(segments), np.array([state is True for state in states])).reduced
-
-
-def _minimal_vectors(diagram: Diagram, instead: str) -> Diagram:
-    """Build the diagram that accepts exactly the minimal path vectors.
-
-    Beside its own node, a state holds the nodes where it would be had one of its working
-    components failed. It is minimal if it ends working and all of those end failed.
-    """
-    states: list[Any] = [(0, frozenset())]
-    segments, held = [], 0
-    for segment in diagram.segments:
-
-        def step(state: Any, x: int, moves: Any = segment.moves.tolist()) -> Any:  # noqa: B008
-            nonlocal held
-            if state is None:
-                return None
-            node, shadows = state
-            held += len(shadows) + 1
-            within_limit("the number of partial sets", held, MAX_PARTIAL_SETS, instead)
-            shadows = {moves[x][shadow] for shadow in shadows} | ({moves[0][node]} if x else set())
-            return None if moves[x][node] in shadows else (moves[x][node], frozenset(shadows))
-
-        moves, states = explore(states, step, segment.repeat)
-        segments.append(Segment(moves, segment.repeat))
-    works = set(np.flatnonzero(diagram.accept).tolist())
-    accept = [s is not None and s[0] in works and works.isdisjoint(s[1]) for s in states]
-    return Diagram(tuple(segments), np.array(accept))
-
-
-def minimal_sets(diagram: Diagram) -> list[frozenset[int]]:
-    """List the minimal path sets, the smallest first."""
-    instead = "reliability, importance and bounds.sharp do not need the list"
-    within_limit("n for listing minimal sets", diagram.n, MAX_UNROLLED_LAYERS, instead)
-    vectors = _minimal_vectors(diagram, instead).reduced
-    count, members = vectors.accept.astype(float), np.zeros(len(vectors.accept))
-    for down, up in vectors.layers(backward=True):
-        count, members = count[down] + count[up], members[down] + members[up] + count[up]
-        within_limit("a lower count of the minimal sets", count.max(), MAX_SETS, instead)
-    within_limit("the total size of the minimal sets", members[0], MAX_MEMBERS, instead)
-    # A family of sets is None (no set), () (the empty set) or (i, those without i, those with).
-    family: list[Any] = [() if works else None for works in vectors.accept]
-    for i, moves in zip(range(diagram.n, 0, -1), vectors.layers(backward=True), strict=True):
-        pairs = ((family[down], family[up]) for down, up in moves.T.tolist())
-        family = [low if high is None else (i, low, high) for low, high in pairs]
-    found, pending = [], [(family[0], 0)]
-    chosen: list[int] = []
-    while pending:
-        rest, size = pending.pop()
-        del chosen[size:]
-        while rest:
-            i, without, rest = rest
-            if without is not None:
-                pending.append((without, len(chosen)))
-            chosen.append(i)
-        found.append(frozenset(chosen))
-    return sorted(found, key=len)
+    with working("building the diagram"):
+        found = _in_any_order(sets, n)
+    if found is None:
+        raise _too_wide("in the best order of components that was found", instead)
+    if found.order is None:
+        return found
+    return replace(found, recipe=Recipe(partial(_by_number, sets, n)))
