@@ -45,3 +45,10 @@ def repyability_unreliability(k: int, rates: Array, t: Array) -> Array:
     gates = {f"run{i}": ("and", names[i : i + k]) for i in range(len(rates) - k + 1)}
     gates["top"] = ("or", list(gates))
     return FaultTree(gates, dict(zip(names, map(Exponential, rates), strict=True))).ff(t)
+
+
+def relibmss_from_cuts(cuts: list[list[int]], q: Array) -> float:
+    bdd, names = relibmss.BDD(), [f"x{i}" for i in range(len(q))]
+    events = [bdd.defvar(name) for name in names]
+    top = bdd.Or([bdd.And([events[i - 1] for i in cut]) for cut in cuts])
+    return float(top.prob(dict(zip(names, q.tolist(), strict=True))))

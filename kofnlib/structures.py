@@ -303,7 +303,9 @@ def from_paths(paths: Iterable[Collection[int]], n: int | None = None) -> System
     Parameters
     ----------
     paths : iterable of sets
-        At most 100,000 sets of components, numbered from 1. They need not be minimal.
+        At most 100,000 sets of components, numbered from 1. They need not be minimal. If the
+        numbering makes the diagram too wide, a better order to read them in is sought;
+        arguments and results still go by number.
     n : int, optional
         The number of components; by default the largest one named.
 
@@ -328,7 +330,9 @@ def from_cuts(cuts: Iterable[Collection[int]], n: int | None = None) -> System:
     Parameters
     ----------
     cuts : iterable of sets
-        At most 100,000 sets of components, numbered from 1. They need not be minimal.
+        At most 100,000 sets of components, numbered from 1. They need not be minimal. If the
+        numbering makes the diagram too wide, a better order to read them in is sought;
+        arguments and results still go by number.
     n : int, optional
         The number of components; by default the largest one named.
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from kofnlib._checks import Array, within_limit
+from kofnlib._progress import steps
 from kofnlib.engine.diagram import Diagram
 
 MAX_N = 5000
@@ -28,9 +29,9 @@ def working_states(diagram: Diagram) -> list[int]:
     """Return, for j = 0 to n, how many states with j failed components work."""
     n, instead = diagram.n, "use fewer components or a narrower system"
     within_limit("n for exact counts", n, MAX_N, instead)
-    within_limit("width * n^2 for exact counts", diagram.width * n * n, MAX_OPERATIONS, instead)
+    within_limit("nodes * n for exact counts", diagram.nodes * n, MAX_OPERATIONS, instead)
     reach: dict[int, Polynomial] = {0: (0, np.ones(1, dtype=object))}
-    for moves in diagram.layers():
+    for moves in steps(diagram.layers(), "counting the working states", n, even=False):
         down, up = moves.tolist()
         arriving = defaultdict(list)
         for node, (degree, coefficients) in reach.items():

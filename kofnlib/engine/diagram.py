@@ -143,8 +143,7 @@ class Diagram:
         """The same function with every layer written out, and no spare or twin node."""
         instead = "use fewer components or a narrower system"
         within_limit("n for this operation", self.n, MAX_UNROLLED_LAYERS, instead)
-        nodes = sum(s.width * s.repeat for s in self.segments)
-        within_limit("the number of diagram nodes", nodes, MAX_UNROLLED_NODES, instead)
+        within_limit("the number of diagram nodes", self.nodes, MAX_UNROLLED_NODES, instead)
         reached, layers = np.zeros(1, dtype=np.intp), []
         for moves in steps(self.layers(), "reducing the diagram", self.n, even=False):
             reached, index = np.unique(moves[:, reached], return_inverse=True)

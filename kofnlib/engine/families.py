@@ -5,7 +5,7 @@ that lack it, and what is left of those that have it. This is Minato's zero-supp
 Thousands of cut sets of a fault tree share their endings, and take a few hundred nodes.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from itertools import pairwise
 
@@ -18,6 +18,7 @@ from kofnlib._progress import tick
 NO_SET, EMPTY_SET = 0, 1
 _MAX_DEPTH = 200
 
+Node = tuple[int, int, int]
 #: A *row* is the family of the endings of the sets that begin alike. For each row, a layer gives
 #: its two halves, as rows of the next layer. Row 0 is always the family with no set.
 Layer = list[tuple[int, int]]
@@ -46,9 +47,9 @@ class Families:
     def __init__(self, n: int, steps: int = 0) -> None:
         self.n = n
         self.nodes = [(n, NO_SET, NO_SET), (n, EMPTY_SET, NO_SET)]
-        #: How many more results `unabsorbed` may work out. Each takes up to 200 bytes.
+        #: How many more results `without` may work out. Each takes up to 200 bytes.
         self.steps_left = steps
-        self._numbers: dict[tuple[int, int, int], int] = {}
+        self._numbers: dict[Node, int] = {}
         self._known: dict[int, int] = {}
         self._unfinished: list[tuple[int, int]] = []
         self._deepest = 0
@@ -75,20 +76,6 @@ class Families:
                 endings[-1] = self.node(first, endings[-1], having)
             endings += [NO_SET] * (len(members) - shared - 1) + [EMPTY_SET]
         return endings[0]
-
-    def sets(self, family: int) -> Iterator[list[int]]:
-        """Yield each set of a family."""
-        pending = [(family, 0)] if family != NO_SET else []
-        members: list[int] = []
-        while pending:
-            family, size = pending.pop()
-            del members[size:]
-            while family != EMPTY_SET:
-                first, lacking, family = self.nodes[family]
-                if lacking != NO_SET:
-                    pending.append((lacking, len(members)))
-                members.append(first)
-            yield members.copy()
 
     def widths(self, family: int) -> Array:
         """Return about how many rows each of the `layers` has, without writing them out."""
@@ -121,38 +108,43 @@ class Families:
         """Drop each set that contains another."""
         found = [NO_SET, EMPTY_SET]
         for first, lacking, having in self.nodes[2 : family + 1]:
-            kept = self.unabsorbed(found[having], found[lacking])
+            kept = self.without(found[having], found[lacking], supersets=True)
             found.append(self.node(first, found[lacking], kept))
         return found[family]
 
-    def unabsorbed(self, a: int, b: int) -> int:
-        """Return the sets of ``a`` that contain no set of ``b``. Both families are minimal.
+    def without(self, a: int, b: int, *, supersets: bool) -> int:
+        """Return the sets of ``a`` that are not in ``b``, nor ``supersets`` of one that is.
 
-        A recursion that goes too deep is broken off, and its unfinished calls are made again,
-        the innermost first. Each then finds the results of those within it already known.
+        Both families are minimal. A recursion that goes too deep is broken off, and its
+        unfinished calls are made again, the innermost first. Each then finds the results of
+        those within it already known.
         """
         unfinished = self._unfinished = [(a, b)]
         while unfinished:
             self._deepest = len(unfinished) + _MAX_DEPTH
             with suppress(_TooDeep):
-                found = self._unabsorbed(*unfinished.pop())
+                found = self._without(*unfinished.pop(), supersets)
         return found
 
-    def _unabsorbed(self, a: int, b: int) -> int:
-        if b == EMPTY_SET or a == b:
+    def _without(self, a: int, b: int, supersets: bool) -> int:
+        if a == b or (b == EMPTY_SET and supersets):
             return NO_SET
-        if b == NO_SET or a <= EMPTY_SET:
+        if a <= EMPTY_SET or b <= EMPTY_SET:
             return a
-        key = a << 32 | b  # takes less memory than a tuple
+        key = (a << 32 | b) << 1 | supersets  # takes less memory than a tuple
         if key not in self._known:
             self._begin(a, b)
-            (i, a0, a1), (j, b0, b1), left = self.nodes[a], self.nodes[b], self._unabsorbed
-            if i < j:
-                self._known[key] = self.node(i, left(a0, b), left(a1, b))
-            elif j < i:
-                self._known[key] = left(a, b0)
+            (i, lacking, having), (j, b_lacking, b_having) = self.nodes[a], self.nodes[b]
+            if j < i:
+                self._known[key] = self._without(a, b_lacking, supersets)
             else:
-                self._known[key] = self.node(i, left(a0, b0), left(left(a1, b1), b0))
+                if i < j:
+                    b_lacking, b_having = b, NO_SET
+                lacking = self._without(lacking, b_lacking, supersets)
+                having = self._without(having, b_having, supersets)
+                if supersets:
+                    having = self._without(having, b_lacking, supersets)
+                self._known[key] = self.node(i, lacking, having)
             self._unfinished.pop()
         return self._known[key]
 

@@ -48,20 +48,21 @@ def _earlier_trials(layer: Layer, passes: Array, holds: Array) -> tuple[Array, A
     passes = np.concatenate([failed, failed | passes.take(having, axis=1)])
     holds = np.concatenate([holds.take(lacking, axis=1), holds.take(having, axis=1)])
     alike: dict[int, int] = {}
-    for trial, (verdicts, used) in enumerate(zip(_as_integers(passes), holds.any(1).tolist(), strict=True)):
-        if used and (first := alike.setdefault(verdicts, trial)) != trial:
+    used = holds.any(axis=1).tolist()
+    for trial, verdicts in enumerate(_as_integers(passes)):
+        if used[trial] and (first := alike.setdefault(verdicts, trial)) != trial:
             holds[first] |= holds[trial]
     kept = list(alike.values())
     return passes.take(kept, axis=0), holds.take(kept, axis=0)
 
 
-def _verdicts(layers: list[Layer], steps: int) -> list[list[int]]:
+def _verdicts(layers: list[Layer], steps: float) -> list[list[int]]:
     """Return the verdicts of the rows that come after each layer."""
     passes = holds = np.array([[False, True]])  # no set is left, or the empty one
     found = []
     for layer in reversed(layers):
         found.append(_as_integers(passes.T))
-        steps -= passes.size // 20 + 4 * len(passes)
+        steps -= passes.size // 20 + NODE * len(passes)
         if steps < 0:
             raise OutOfSteps
         passes, holds = _earlier_trials(layer, passes, holds)
@@ -80,7 +81,9 @@ def _or_tables(values: list[int]) -> list[list[int]]:
     return tables
 
 
-def _next_nodes(groups: list[int], layer: Layer, verdicts: list[int]) -> tuple[Array, dict[int, Node]]:
+def _next_nodes(
+    groups: list[int], layer: Layer, verdicts: list[int]
+) -> tuple[Array, dict[int, Node]]:
     """Return the moves of one layer, and the node for each future that it leads to."""
     # One integer holds a group in its low bits, and the group's verdicts above them. Two such,
     # for a failure and for a success, lie side by side, so that one OR does all the work.
@@ -99,7 +102,7 @@ def _next_nodes(groups: list[int], layer: Layer, verdicts: list[int]) -> tuple[A
     return np.array([moves[::2], moves[1::2]], dtype=np.intp), nodes
 
 
-def merged(layers: list[Layer], steps: int, more: int) -> tuple[tuple[Segment, ...], Array]:
+def merged(layers: list[Layer], steps: float, more: int) -> tuple[tuple[Segment, ...], Array]:
     """Return the segments and terminals, within ``steps`` and some ``more`` at each layer."""
     groups, segments = [0b10], []
     for layer, verdicts in zip(layers, _verdicts(layers, steps + more * len(layers)), strict=True):

@@ -21,7 +21,7 @@ MAX_STEPS = 40_000_000
 ROUNDS = (2_000_000, 10_000_000, MAX_STEPS)
 #: What each layer adds to these, so that a long and narrow system needs no second attempt.
 LAYER_STEPS = 400
-#: What one result of `Families.unabsorbed`, and one row of a layer, count for.
+#: What one result of `Families.without`, and one row of a layer, count for.
 ABSORPTION, ROW = 40, 20
 
 Sets = Collection[Collection[int]]
@@ -51,23 +51,28 @@ class _Attempt:
         return None
 
 
+def _better(present: _Attempt, rival: _Attempt) -> _Attempt:
+    """The numbering gives way only to an order that promises to be clearly better."""
+    margin = 2 if present.order is None else 1
+    return rival if margin * rival.spread < present.spread else present
+
+
 def _in_any_order(sets: Sets, n: int) -> Diagram | None:
-    """Keep the numbering if it is narrow, or if no order promises to be clearly better."""
+    """Build in the first order that proves narrow enough, if one does."""
     best = _Attempt(sets, n)
-    searching = 100_000 + n * sum(map(len, sets)) // 20  # about what seeking an order takes
+    searching = 70_000 + n * sum(map(len, sets)) // 40  # about what seeking an order takes
     if found := best.build(min(searching, ROUNDS[0])):
         return found
-    to_beat = best.spread / 2
+    tried = None
     for order, steps in zip(good_orders(sets, n), ROUNDS, strict=True):
-        if (rival := _Attempt(sets, n, order)).spread < to_beat:
-            best, to_beat = rival, rival.spread
-        del rival
+        if order != tried:
+            best, tried = _better(best, _Attempt(sets, n, order)), order
         if found := best.build(steps):
             return found
     if best.order is None:
         return None
-    del best
-    return _Attempt(sets, n).build(MAX_STEPS // 2)  # the promise may have been false
+    best = _Attempt(sets, n)  # the promise may have been false
+    return best.build(MAX_STEPS // 2)
 
 
 def _too_wide(how: str, instead: str) -> ValueError:

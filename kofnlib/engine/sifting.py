@@ -52,7 +52,9 @@ def _best_place(start: _Arrangement, component: int) -> tuple[_Arrangement, int]
     return best, written
 
 
-def sift(sets: Collection[Collection[int]], order: list[int], effort: int) -> tuple[list[int], float]:
+def sift(
+    sets: Collection[Collection[int]], order: list[int], effort: int
+) -> tuple[list[int], float]:
     """Return an order no worse than ``order`` and its spread, after writing ``effort`` rows."""
     place, families = np.argsort(order).tolist(), Families(len(order))
     family = families.of(map(place.__getitem__, members) for members in sets)
