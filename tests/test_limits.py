@@ -12,7 +12,7 @@ TOO_LARGE = [
     "consecutive(10**4, 10**6, kind='F', circular=True)",
     "consecutive(10**7, 10**9, kind='F')",
     "k_out_of_n(10**8, 10**9, kind='G')",
-    "from_paths([{i, i + 40} for i in range(1, 41)])",
+    "from_cuts(np.random.default_rng(0).integers(1, 201, (600, 3)))",
     "from_paths([{i} for i in range(1, 100_002)])",
     "from_paths([{1, 10**9}])",
     "consecutive(10**4, 10**9, kind='F').reliability(0.5)",

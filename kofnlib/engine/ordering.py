@@ -25,6 +25,10 @@ from kofnlib.engine.sifting import sift
 MAX_ENTRIES, MAX_TABLE = 5 * 10**7, 10**6
 #: How deep `_without_twins` looks into modules within modules.
 MAX_NESTING = 30
+#: What sifting may spend on one guess, in each of the three turns.
+EFFORTS = (100_000, 700_000, 1_500_000)
+#: If the first order leaves this many rows in a typical layer, no other is sought.
+HOPELESS_ROWS = 1000
 
 
 class _Members(NamedTuple):
@@ -138,11 +142,12 @@ def _banded(members: _Members) -> list[int]:
     return order[order < members.n].tolist()
 
 
-def _guesses(members: _Members) -> Iterator[tuple[list[list[int] | None], int]]:
-    """Yield three rounds of first guesses, each with the effort to spend on sifting one."""
-    yield [(members.n <= 1000 and _greedy(members, 5)) or _banded(members)], 100_000
-    yield [_greedy(members, 5), _greedy(members, 0.01), _banded(members)], 700_000
-    yield [_greedy(members, 2), _greedy(members, 20), list(range(members.n))], 1_500_000
+def _guesses(members: _Members, turn: int) -> list[list[int] | None]:
+    if turn == 0:
+        return [(members.n <= 1000 and _greedy(members, 5)) or _banded(members)]
+    if turn == 1:
+        return [_greedy(members, 5), _greedy(members, 0.01), _banded(members)]
+    return [_greedy(members, 2), _greedy(members, 20), list(range(members.n))]
 
 
 def good_orders(sets: Collection[Collection[int]], n: int) -> Iterator[list[int]]:
@@ -153,8 +158,9 @@ def good_orders(sets: Collection[Collection[int]], n: int) -> Iterator[list[int]
     unused = np.setdiff1d(np.arange(n), component).tolist()
     core, groups = _without_twins(_Members(owner, component, n))
     core_sets, best, least = core.sets(), [], np.inf
-    for guesses, effort in _guesses(core):
-        for guess in filter(None, [*guesses, best]):
+    for turn, effort in enumerate(EFFORTS):
+        hopeless = turn > 0 and least > core.n * HOPELESS_ROWS**2
+        for guess in () if hopeless else filter(None, [*_guesses(core, turn), best]):
             order, spread = sift(core_sets, guess, effort)
             if spread < least:
                 best, least = order, spread
