@@ -1,7 +1,7 @@
 """Seeded fault trees, and their minimal cuts, like those of industrial safety studies.
 
 A tree has AND, OR and 2-out-of-3 gates, and some of its events and gates feed several others.
-It has about a hundred components and thousands of cuts, numbered in no helpful order.
+It has about a hundred components and thousands of cuts, numbered as they are met.
 """
 
 import random
@@ -12,7 +12,9 @@ import numpy as np
 from kofnlib._checks import Array
 
 #: For each case: the seed, and the number of leaves in each train.
-CASES = {"medium": (23, 26), "large": (14, 26)}
+CASES = {"small": (130, 18), "medium": (122, 18), "large": (14, 26)}
+#: On these relibmss runs out of memory, and ends the whole process.
+BEYOND_RELIBMSS = {"large"}
 MOST_CUTS, LARGEST_CUT = 10_000, 8
 #: The top event is the failure of one of so many subsystems, each with two redundant trains.
 SUBSYSTEMS = 5
@@ -64,7 +66,6 @@ def fault_tree(seed: int, leaves: int) -> tuple[list[list[int]], Array]:
     subsystems = [_both(tree.gate(leaves), tree.gate(leaves)) for _ in range(SUBSYSTEMS)]
     cuts = _minimal(set().union(*subsystems))
     events = sorted(frozenset().union(*cuts))
-    tree.rng.shuffle(events)
     number = {event: i for i, event in enumerate(events, 1)}
     q = np.array([tree.rng.uniform(0.005, 0.02) for _ in events])
     return sorted(sorted(number[event] for event in cut) for cut in cuts), q

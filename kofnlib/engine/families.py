@@ -16,6 +16,8 @@ from kofnlib._progress import tick
 
 #: The family with no set, and the family whose only set is empty.
 NO_SET, EMPTY_SET = 0, 1
+#: The most nodes that a given family may take. Each needs about 250 bytes.
+MAX_NODES = 500_000
 _MAX_DEPTH = 200
 
 Node = tuple[int, int, int]
@@ -25,7 +27,7 @@ Layer = list[tuple[int, int]]
 
 
 class OutOfSteps(Exception):
-    """The work would take more steps than it was allowed."""
+    """The work would take more steps, or more nodes, than it is allowed."""
 
 
 class _TooDeep(Exception):
@@ -74,6 +76,8 @@ class Families:
             for first in reversed(before[shared:]):
                 having = endings.pop()
                 endings[-1] = self.node(first, endings[-1], having)
+            if len(self.nodes) > MAX_NODES:
+                raise OutOfSteps
             endings += [NO_SET] * (len(members) - shared - 1) + [EMPTY_SET]
         return endings[0]
 

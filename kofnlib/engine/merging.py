@@ -48,9 +48,10 @@ def _earlier_trials(layer: Layer, passes: Array, holds: Array) -> tuple[Array, A
     passes = np.concatenate([failed, failed | passes.take(having, axis=1)])
     holds = np.concatenate([holds.take(lacking, axis=1), holds.take(having, axis=1)])
     alike: dict[int, int] = {}
-    used = holds.any(axis=1).tolist()
-    for trial, verdicts in enumerate(_as_integers(passes)):
-        if used[trial] and (first := alike.setdefault(verdicts, trial)) != trial:
+    used = np.flatnonzero(holds.any(axis=1)).tolist()
+    verdicts = _as_integers(passes)
+    for trial in used:
+        if (first := alike.setdefault(verdicts[trial], trial)) != trial:
             holds[first] |= holds[trial]
     kept = list(alike.values())
     return passes.take(kept, axis=0), holds.take(kept, axis=0)

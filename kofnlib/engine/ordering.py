@@ -157,11 +157,12 @@ def good_orders(sets: Collection[Collection[int]], n: int) -> Iterator[list[int]
     component = np.fromiter(chain.from_iterable(distinct), dtype=np.intp) - 1
     unused = np.setdiff1d(np.arange(n), component).tolist()
     core, groups = _without_twins(_Members(owner, component, n))
-    core_sets, best, least = core.sets(), [], np.inf
+    core_sets, least = core.sets(), np.inf
+    best: list[int] = []
     for turn, effort in enumerate(EFFORTS):
         hopeless = turn > 0 and least > core.n * HOPELESS_ROWS**2
         for guess in () if hopeless else filter(None, [*_guesses(core, turn), best]):
             order, spread = sift(core_sets, guess, effort)
-            if spread < least:
+            if spread < least or not best:
                 best, least = order, spread
         yield [i for leader in best for i in groups[leader]] + unused

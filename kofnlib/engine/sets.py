@@ -33,13 +33,18 @@ class _Attempt:
     def __init__(self, sets: Sets, n: int, order: Sequence[int] | None = None) -> None:
         self.order = None if order is None else np.array(order)
         place = [0, *(range(n) if order is None else np.argsort(order).tolist())]
-        self._families = Families(n)
-        self._family = self._families.of(map(place.__getitem__, members) for members in sets)
         #: A measure of the order that is known before any building. Less is better.
-        self.spread = float(np.square(self._families.widths(self._family)).sum())
+        self.spread = np.inf
+        with suppress(OutOfSteps):
+            families = Families(n)
+            self._family = families.of(map(place.__getitem__, members) for members in sets)
+            self._families = families
+            self.spread = float(np.square(families.widths(self._family)).sum())
 
     def build(self, steps: int) -> Diagram | None:
         """Return the diagram, unless it takes more than ``steps`` and some for each layer."""
+        if self.spread == np.inf:
+            return None
         families, family = self._families, self._family
         in_all = steps + LAYER_STEPS * families.n
         families.steps_left = min(in_all, MAX_STEPS) // ABSORPTION

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kofnlib._progress import tick
-from kofnlib.engine.families import Families, Layer
+from kofnlib.engine.families import Families, Layer, OutOfSteps
 
 #: Beyond these an order is only measured.
 MAX_N, MAX_ROWS = 2000, 200_000
@@ -57,7 +57,10 @@ def sift(
 ) -> tuple[list[int], float]:
     """Return an order no worse than ``order`` and its spread, after writing ``effort`` rows."""
     place, families = np.argsort(order).tolist(), Families(len(order))
-    family = families.of(map(place.__getitem__, members) for members in sets)
+    try:
+        family = families.of(map(place.__getitem__, members) for members in sets)
+    except OutOfSteps:
+        return order, np.inf
     widths = families.widths(family)
     if len(order) > MAX_N or widths.sum() > MAX_ROWS:
         return order, float(widths @ widths)
