@@ -125,8 +125,8 @@ def test_laws_and_bounds_do_not_depend_on_the_order(case):
     ):
         assert quantity(system) == pytest.approx(quantity(plain), rel=1e-7, abs=1e-9)
     for law, bound in zip(kn.bounds.sharp_laws(system, p), kn.bounds.sharp(plain, p), strict=True):
-        assert sum(mass * np.array(x) for x, mass in law.items()) == pytest.approx(p, abs=1e-7)
-        assert sum(mass * phi(x) for x, mass in law.items()) == pytest.approx(bound, abs=1e-7)
+        assert law.probabilities @ law.states == pytest.approx(p, abs=1e-7)
+        assert law.probabilities @ [phi(x) for x in law.states] == pytest.approx(bound, abs=1e-7)
 
 
 def fault_tree(seed, shared=5, trains=12):
