@@ -29,7 +29,7 @@ def working_states(diagram: Diagram) -> list[int]:
     """Return, for j = 0 to n, how many states with j failed components work."""
     n, instead = diagram.n, "use fewer components or a narrower system"
     within_limit("n for exact counts", n, MAX_N, instead)
-    within_limit("nodes * n for exact counts", diagram.nodes * n, MAX_OPERATIONS, instead)
+    within_limit("width * n^2 for exact counts", diagram.width * n * n, MAX_OPERATIONS, instead)
     reach: dict[int, Polynomial] = {0: (0, np.ones(1, dtype=object))}
     for moves in steps(diagram.layers(), "counting the working states", n, even=False):
         down, up = moves.tolist()
