@@ -1,14 +1,28 @@
 """Closed-form bounds that need only the marginals, and at most the sign of the dependence."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from kofnlib._checks import Array
-from kofnlib._logs import log_of
-from kofnlib.bounds._common import Bounds, over_runs, read_each, result, run_length
-from kofnlib.engine.diagram import Diagram
+from kofnlib._checks import Array, within_limit
+from kofnlib.bounds._batches import Ends, bits, evaluate, factors_of_sum, product_seconds
+from kofnlib.bounds._best_sets import BestSets
+from kofnlib.bounds._common import Bounds, read, run_length
+from kofnlib.bounds._products import one_minus_product, over_runs, product
 from kofnlib.system import System
+
+MAX_BITS = 10**9
+
+
+def _megraoui_ends(k: int, n: int, q: Array, p: Array) -> Ends:
+    """Pair the terms of the two sums in the lower bound, so that no large totals cancel."""
+    if len(p) == 1:
+        loss = p[0] * one_minus_product(p, q, k - 1)
+        return product(p, q, k) - (n - k) * loss, p[0] + (n - k) * q[0] * p[0]
+    weakest, runs = over_runs(np.minimum, p, k), over_runs(np.multiply, p, k)
+    lower = runs[-1] + (runs[:-1] - np.minimum(weakest[:-1], p[k:])).sum(axis=0)
+    return lower, weakest[-1] + (q[k:] * weakest[:-1]).sum(axis=0)
 
 
 def megraoui(system: System, p: Any = None, *, q: Any = None, clip: bool = True) -> Bounds:
@@ -21,8 +35,9 @@ def megraoui(system: System, p: Any = None, *, q: Any = None, clip: bool = True)
     .. math::
         B_U = \min_{n-k < j \le n} p_j + \sum_{m=1}^{n-k} q_{m+k} \min_{m \le j < m+k} p_j
 
-    The lower bound needs positive upper orthant dependence. The upper bound needs only that
-    pairs are positively dependent, which either orthant order gives.
+    The lower bound needs positive upper orthant dependence; the lower orthant order is not
+    enough. The upper bound needs only that pairs are positively dependent, which either orthant
+    order gives. `sharp` defines the two orders.
 
     Parameters
     ----------
@@ -45,10 +60,12 @@ def megraoui(system: System, p: Any = None, *, q: Any = None, clip: bool = True)
         raise ValueError(
             f"bounds.megraoui needs 2k >= n, got k = {k} and n = {n}; bounds.best_known does not"
         )
-    q, p, given = read_each(system, p, q)
-    weakest = over_runs(np.minimum, p, k)
-    lower = over_runs(np.multiply, p, k).sum(axis=0) - np.minimum(weakest[:-1], p[k:]).sum(axis=0)
-    return result(lower, weakest[-1] + (q[k:] * weakest[:-1]).sum(axis=0), given, clip)
+    given = read(system, p, q)
+    runs = 1 if len(given.p) == 1 else n - k + 1
+    held = runs * k * bits(given).max(initial=0)
+    within_limit("the number of bits in the exact products", held, MAX_BITS, "pass floats")
+    seconds = runs * product_seconds(given, k)
+    return evaluate("megraoui", partial(_megraoui_ends, k, n), given, seconds=seconds, clip=clip)
 
 
 def series_parallel(system: System, p: Any = None, *, q: Any = None) -> Bounds:
@@ -56,11 +73,13 @@ def series_parallel(system: System, p: Any = None, *, q: Any = None) -> Bounds:
 
     .. math:: \prod_i p_i \le R \le 1 - \prod_i q_i
 
+    The lower bound needs positive upper orthant dependence, and the upper bound the lower
+    orthant order; see `sharp`. Independent or associated components have both.
+
     Parameters
     ----------
     system : System
     p, q : float, Fraction or array_like
-        Of components that are associated, or positively dependent in both orthant orders.
 
     Returns
     -------
@@ -72,13 +91,13 @@ def series_parallel(system: System, p: Any = None, *, q: Any = None) -> Bounds:
     >>> kn.bounds.series_parallel(kn.k_out_of_n(2, 3, kind="G"), 0.5)
     Bounds(lower=0.125, upper=0.875)
     """
-    q, p, given = read_each(system, p, q)
-    any_works = p[0] + (np.cumprod(q[:-1], axis=0) * p[1:]).sum(axis=0)
-    return result(p.prod(axis=0), any_works, given)
+    given, n = read(system, p, q), system.n
 
+    def ends(q: Array, p: Array) -> Ends:
+        return product(p, q, n), one_minus_product(q, p, n)
 
-def _cheapest_path(diagram: Diagram, cost: Array) -> Array:
-    return -diagram.best_path(-cost, np.add, 0, -np.inf)
+    seconds = 2 * product_seconds(given, n, is_power=len(given.p) == 1)
+    return evaluate("series_parallel", ends, given, seconds=seconds)
 
 
 def orthant(system: System, p: Any = None, *, q: Any = None) -> Bounds:
@@ -86,7 +105,8 @@ def orthant(system: System, p: Any = None, *, q: Any = None) -> Bounds:
 
     .. math:: \max_A \prod_{i \in A} p_i \le R \le 1 - \max_K \prod_{i \in K} q_i
 
-    The sets are not listed, so the cost is that of one sweep.
+    The lower bound needs positive upper orthant dependence, and the upper bound the lower
+    orthant order; see `sharp`. The sets are not listed, so the cost is that of one sweep.
 
     Parameters
     ----------
@@ -103,13 +123,10 @@ def orthant(system: System, p: Any = None, *, q: Any = None) -> Bounds:
     >>> kn.bounds.orthant(kn.consecutive(2, 1000, kind="G"), 0.5).lower
     0.25
     """
-    q, p, given = read_each(system, p, q)
-    diagram = system._diagram
-    if q.dtype == object:
-        upper = 1 - diagram.dual().best_path(q, np.multiply, 1, 0)
-    else:
-        upper = 0.0 - np.expm1(diagram.dual().best_path(log_of(q, p), np.add, 0, -np.inf))
-    return result(diagram.best_path(p, np.multiply, 1, 0), upper, given)
+    given, best = read(system, p, q), BestSets(system._diagram)
+    seconds = product_seconds(given, system.n, is_power=len(given.p) == 1)
+    seconds += best.comparison_seconds(given, system.n)
+    return best.evaluate("orthant", best.orthant, given, seconds)
 
 
 def frechet(system: System, p: Any = None, *, q: Any = None, clip: bool = True) -> Bounds:
@@ -133,9 +150,9 @@ def frechet(system: System, p: Any = None, *, q: Any = None, clip: bool = True) 
     >>> kn.bounds.frechet(kn.k_out_of_n(2, 4, kind="F"), 0.75)
     Bounds(lower=0.25, upper=1.0)
     """
-    q, p, given = read_each(system, p, q)
-    diagram = system._diagram
-    return result(1 - _cheapest_path(diagram, q), _cheapest_path(diagram.dual(), p), given, clip)
+    given, best = read(system, p, q), BestSets(system._diagram)
+    seconds = best.comparison_seconds(given, factors_of_sum(given))
+    return best.evaluate("frechet", best.frechet, given, seconds, clip)
 
 
 def miziula_g1(system: System, p: Any = None, *, q: Any = None, clip: bool = True) -> Bounds:
@@ -162,9 +179,11 @@ def miziula_g1(system: System, p: Any = None, *, q: Any = None, clip: bool = Tru
     >>> kn.bounds.miziula_g1(kn.consecutive(2, 3, kind="G"), 0.5)
     Bounds(lower=0.0, upper=0.75)
     """
-    q, p, given = read_each(system, p, q)
-    diagram, total = system._diagram, p.sum(axis=0)
-    path, cut = (
-        int(_cheapest_path(d, np.ones((system.n, 1)))[0]) for d in (diagram, diagram.dual())
-    )
-    return result(total / system.n * int(cut == system.n), total / path, given, clip)
+    given, best, n = read(system, p, q), BestSets(system._diagram), system.n
+
+    def ends(q: Array, p: Array) -> Ends:
+        total, (path, cut) = p.sum(axis=0) * (n // len(p)), best.smallest
+        return total / n * int(cut == n), total / path
+
+    seconds = best.seconds() + product_seconds(given, factors_of_sum(given))
+    return evaluate("miziula_g1", ends, given, seconds=seconds, clip=clip)
