@@ -17,6 +17,7 @@ from itertools import chain
 from math import comb
 from typing import Any
 
+import fault_trees
 import numpy as np
 import peers
 from scipy import stats
@@ -111,6 +112,22 @@ def against_peers() -> Iterator[Race]:
     )
 
 
+def from_cuts(cuts: list[list[int]], q: Array) -> Any:
+    return kn.from_cuts(cuts).unreliability(q=q)
+
+
+def trees() -> Iterator[Race]:
+    cases = {name: fault_trees.case(name) for name in fault_trees.CASES}
+    for name, (cuts, q) in cases.items():
+        work = f"a fault tree with {len(cuts):,} cuts on {len(q)} components"
+        ours = partial(from_cuts, cuts, q)
+        if name in fault_trees.BEYOND_RELIBMSS:
+            smallest = partial(from_cuts, *cases["small"])
+            yield Race(work, ours, "itself on the first tree", smallest, None, False)
+        else:
+            yield Race(work, ours, "relibmss", partial(peers.relibmss_from_cuts, cuts, q), 10)
+
+
 def identical(k: int, n: int, p: float, circular: bool) -> Any:
     return kn.consecutive(k, n, kind="F", circular=circular).reliability(p)
 
@@ -171,7 +188,7 @@ def main() -> int:
     print("| work | our time | our peak memory | compared with | their time / ours | goal |")
     print("|---|--:|--:|---|--:|---|")
     disagree = []
-    for race in chain(against_peers(), circles(), against_itself()):
+    for race in chain(against_peers(), trees(), circles(), against_itself()):
         tracemalloc.start()
         answer = np.array(race.ours(), dtype=float)
         peak = tracemalloc.get_traced_memory()[1] / 1e6
