@@ -4,13 +4,12 @@ import argparse
 import json
 import os
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
-
-from tqdm import tqdm
 
 from kofnlib import __version__
+from kofnlib._progress import steps
 from kofnlib.cli import check, output
 from kofnlib.published import ledger
 from kofnlib.review import checking
@@ -36,7 +35,7 @@ def _parser() -> argparse.ArgumentParser:
         "check",
         help="judge a table of your own",
         description=check.DESCRIPTION,
-        epilog="Exits 0 if nothing mismatches, 1 if something does, and 2 on bad input.",
+        epilog="Exits 0 if no cell disagrees, 1 if one does, and 2 on bad input.",
         allow_abbrev=False,
     )
     check.add_arguments(own)
@@ -46,20 +45,18 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _progress(items: list[Any]) -> Iterable[Any]:
-    return tqdm(items, delay=1, leave=False, disable=None)  # on a terminal only
-
-
 def _run(arguments: argparse.Namespace) -> int:
     output.check_target(arguments.report)
     if arguments.command == "verify":
-        report = ledger.verify(arguments.prefixes, arguments.data, _progress)
+        progress = partial(steps, what="verifying", even=False)
+        report = ledger.verify(arguments.prefixes, arguments.data, progress)
         title, lines, failed = "Verification report", output.verified(report), bool(report.problems)
         remarks, summary = output.conclusion(report), output.findings(report)
     else:
-        judged = checking.judge(arguments.file, check.options(arguments), _progress)
+        judged = checking.judge(arguments.file, check.options(arguments))
         report, title = Report([judged]), f"Check of {arguments.file.name}"
-        lines, failed = output.checked(judged), any(c.verdict == "mismatch" for c in judged.cells)
+        lines = output.checked(judged)
+        failed = any(cell.verdict in ("mismatch", "untested") for cell in judged.cells)
         remarks, summary = [], []
     ignored = [
         f"Ignored in {table.id}: {item}." for table in report.tables for item in table.ignored

@@ -1,9 +1,10 @@
 """Orthants of normal and Student vectors in any dimension, to a relative accuracy.
 
 A Student vector is L Z / S, with L lower triangular, Z standard normal and S a random scale. So
-X_k <= x_k bounds Z_k, given S and the Z before it. Genz (1992) draws each Z_k below its bound, and
-weighs the draw by the chance of that. Botev (2017) first shifts the mean of each Z_k so as to make
-the largest weight least, which keeps the weights alike however rare the orthant is.
+X_k <= x_k bounds Z_k, given S and the Z before it. Each Z_k is drawn below its bound, and the draw
+is weighed by the chance of that. Minimax tilting (Botev, 2017; see the bibliography) first shifts
+the mean of each Z_k so as to make the largest weight least. That keeps the weights alike however
+rare the orthant is.
 """
 
 from dataclasses import dataclass
@@ -41,7 +42,11 @@ def _rarest_first(limits: Array, matrices: Array) -> tuple[Array, Array, Array]:
 
 
 def _draw_log_scale(u: Array, centre: float, df: float) -> tuple[Array, Array]:
-    """Return ln S, spread about ``centre`` with tails heavier than its own, and ln of its weight."""
+    """Draw ln S about ``centre``, and return it with ln of its weight.
+
+    The draw has a normal part for the bulk, and an exponential one for the left tail of ln S.
+    Any constants would give the right mean; these give a small variance at every df.
+    """
     z, width, slant = ndtri(u), 1.1 / np.sqrt(2 * df + 1), 1 / df
     y = centre + width * z + slant * (np.log(u) + 0.3)
     stretch = width * np.sqrt(2 * np.pi) * np.exp(z * z / 2) + slant / u

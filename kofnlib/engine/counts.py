@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from kofnlib._checks import Array, within_limit
+from kofnlib._progress import steps
 from kofnlib.engine.diagram import Diagram
 
 MAX_N = 5000
@@ -30,7 +31,7 @@ def working_states(diagram: Diagram) -> list[int]:
     within_limit("n for exact counts", n, MAX_N, instead)
     within_limit("width * n^2 for exact counts", diagram.width * n * n, MAX_OPERATIONS, instead)
     reach: dict[int, Polynomial] = {0: (0, np.ones(1, dtype=object))}
-    for moves in diagram.layers():
+    for moves in steps(diagram.layers(), "counting the working states", n, even=False):
         down, up = moves.tolist()
         arriving = defaultdict(list)
         for node, (degree, coefficients) in reach.items():
