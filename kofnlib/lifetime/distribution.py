@@ -9,7 +9,7 @@ import numpy as np
 
 from kofnlib import _checks as check
 from kofnlib._checks import Array, Values
-from kofnlib._progress import steps, working
+from kofnlib._progress import steps, tick, working
 from kofnlib.copulas.base import Copula
 from kofnlib.engine import sweep
 from kofnlib.engine.diagram import Diagram, chunks
@@ -70,11 +70,12 @@ class Lifetime:
         """Apply the function of `pointwise` that is named ``what``, a chunk at a time."""
         curves, function, sure = self._curves, getattr(pointwise, what), True
         curves.check_work(sweeps * values.size)
-        found = np.empty(values.size)
-        with np.errstate(all="ignore"):
-            for part in steps(chunks(values.size, curves.batch), what):
+        found, parts = np.empty(values.size), list(chunks(values.size, curves.batch))
+        with np.errstate(all="ignore"), working(what, max(1, len(parts))) as task:
+            for part in parts:
                 found[part], doubtful = function(curves, values.flat[part])
-                sure &= not doubtful.any()
+                sure, task.done = sure and not doubtful.any(), task.done + 1
+                tick()
         if not sure:
             warn(what, curves.cause)
         return check.shaped(found, values.shape)
@@ -402,13 +403,16 @@ class Lifetime:
         (4,)
         """
         n, shape, rng = self._diagram.n, check.sample_shape(size, 1), check.generator(random_state)
-        components, found = self._curves.components, np.empty(prod(shape))
+        components, count = self._curves.components, prod(shape)
         if n > 10_000 and len(components.index) == 1:  # inverting is cheaper on a long line
+            self._curves.check_work(40 * count)
             return self.ppf(rng.random(shape))
-        sweep.check_work(len(found) * (100.0 * n + 4.0 * self._diagram.nodes))
+        sweep.check_work(count * (100.0 * n + 4.0 * self._diagram.nodes))
+        found = np.empty(count)
         with np.errstate(all="ignore"):
-            for part in steps(chunks(len(found), 2**22 // n), "rvs"):
+            for part in steps(chunks(count, 2**22 // n), "rvs"):
                 draws = (part.stop - part.start, n)
                 u = rng.random(draws) if self._copula is None else self._copula._sample(*draws, rng)
-                found[part] = self._diagram.failure_time(components.quantiles(u.T))
+                for rows in steps(chunks(len(u), 2**20 // n), "rvs"):
+                    found[part][rows] = self._diagram.failure_time(components.quantiles(u[rows].T))
         return check.shaped(found, shape)

@@ -143,6 +143,8 @@ class _Stretch:
         if not (np.abs(g) * np.exp(log_mass)).max() > 1e-14 * size:
             return np.zeros(2)
         value, error = np.exp(remainder(y if outer else -y, np.log(np.abs(g)), log_mass))
+        if outer and value == np.inf and log_mass[2] > -5:  # the tail has hardly begun
+            error = np.inf
         return np.array([np.sign(g[2]) * value, error])
 
     def integral(self, rtol: float, size: float) -> Array:

@@ -52,7 +52,8 @@ class _Side:
     @cached_property
     def _grid(self) -> tuple[Array, Array]:
         """Values of y, and a cheap bound on ln of the tail there."""
-        top = min(np.log(self.room), 688.0)
+        bulk = np.log(max(1.0, np.abs(self.curves.quartiles).max()))
+        top = min(np.log(self.room), 688 + bulk)
         y = top - np.arange(max(int(top + 760) // 2, 3))[::-1] * 2.0
         return y, self.curves.log_bound(self._times(y), self.works)
 

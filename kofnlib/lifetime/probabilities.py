@@ -51,8 +51,9 @@ class Probabilities:
         if self.copula is not None and not isinstance(copula, Comonotone):
             self.accuracy = max(self.accuracy, self.copula._accuracy(diagram.n))
         self.log_scale = min(c.log_scale for c in self._parts)
+        values = 2**19 if len(self._parts) > 100 else 2**18  # each call of SciPy has its cost
         #: How many times to take at once.
-        self.batch = max(1, min(2**14, 2**19 // len(self.components.index)))
+        self.batch = max(1, min(2**14, values // len(self.components.index)))
 
     @cached_property
     def _support(self) -> list[float]:
@@ -244,7 +245,7 @@ class Probabilities:
     @cached_property
     def quartiles(self) -> Array:
         """Three times, at which Q is about 0.2, 0.5 and 0.8."""
-        return self.solve(np.array([0.2, 0.5, 0.8]), False, rtol=0.15)[0].clip(-1e300, 1e300)
+        return np.nan_to_num(self.solve(np.array([0.2, 0.5, 0.8]), False, rtol=0.15)[0])
 
 
 def of_row(values: Array, chosen: Array) -> Array:

@@ -109,12 +109,13 @@ class Tail:
         return sparse & (u > np.log(1e4 * max(1, self._span / abs(self.end) if sparse else 1)))
 
     @cached_property
-    def _end_power(self) -> float:
-        """The exponent with which the density varies with the distance to a finite end."""
+    def _end_power(self) -> tuple[float, bool]:
+        """The power of the distance to a finite end that the density follows, and if it does."""
         x = self.end - np.spacing(abs(self.end)) * 2.0 ** np.array([2, 12, 22, 32])
         powers = np.diff(self.log_pdf(x)) / np.diff(np.log(self.end - x))
-        power = powers[0] if abs(powers[0] - powers[1]) < 1e-6 else powers[2]
-        return float(power) if np.isfinite(power) else 0.0
+        clean = bool(abs(powers[0] - powers[1]) < 1e-6)
+        power = powers[0] if clean else powers[2]
+        return float(power) if np.isfinite(power) else 0.0, clean
 
     def level(self, u: Array) -> Array:
         """Return the logarithm of the density of u."""
@@ -122,7 +123,7 @@ class Tail:
         found = self.log_pdf(x.ravel()).reshape(u.shape) + self.log_stretch(u)
         if (crowded := self.is_crowded(u)).any():  # undo the rounding of x
             meant = np.log(self._span) + log_expit(-u[crowded])
-            found[crowded] += self._end_power * (meant - np.log(self.end - x[crowded]))
+            found[crowded] += self._end_power[0] * (meant - np.log(self.end - x[crowded]))
         return np.where(found == np.inf, np.nan, found)
 
     def _explore(self, floor: Callable[[Array], float]) -> tuple[Array, Array, int]:
@@ -202,8 +203,11 @@ class Tail:
     @cached_property
     def _last_line(self) -> _Line:
         """The longest straight line that ends near the last knot, or else the tangent there."""
-        length = self.last - self._reach[0][0]
-        for step in (length / 8, min(1.0, length / 8), min(0.1, length / 8)):
+        u, level, j = self._reach
+        length = self.last - u[0]
+        # A density that stops before it underflows may end on a step of its rounding.
+        complete = j == len(u) - 1 or level[j] - self.log_stretch(u[j]) < -600
+        for step in np.minimum([np.inf, 1, 0.1] if complete else [np.inf], length / 8):
             line = self._line(self.last - min(step, 1) - step * np.array([2, 1, 0]))
             if line.straight:
                 return line
@@ -283,6 +287,10 @@ class Tail:
             np.logaddexp.accumulate(np.append(x, rest)[::-1])[::-1]
             for x, rest in ((masses, last.log), (doubts, last.slack))
         )
+        if self.is_crowded(knots[-1:])[0] and not self._end_power[1]:
+            # What lies within the last few floats is a guess.
+            unseen = np.interp(np.log(self._span / np.spacing(abs(self.end))), knots, log)
+            slack = np.logaddexp(slack, np.minimum(log, unseen))
         return Table(knots, log, slack)
 
     def _within(self, u: Array) -> Array:

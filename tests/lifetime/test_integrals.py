@@ -43,6 +43,11 @@ def test_the_cumulants_of_an_order_statistic():
     assert life.stats("kmsv") == close((k1, k2, k3 / k2**1.5, k4 / k2**2), 1e-7)
 
 
+@pytest.mark.parametrize("scale", [1e-300, 1e305])
+def test_the_ends_of_the_floats(scale):
+    assert ONE.lifetime(E(scale=scale)).std() / scale == close(1)
+
+
 def test_raw_moments_and_divergence():
     assert ONE.lifetime(stats.lognorm(8)).moment(4) == close(np.exp(512))
     assert ONE.lifetime(stats.uniform()).moment(order=1000.0) == close(1 / 1001)

@@ -68,6 +68,11 @@ def test_tails_that_scipy_loses(law, t, sf):
     assert (life.logsf(t), life.hazard(t)) == close((float(log), float(hazard)))
 
 
+def test_a_density_that_rounds_away_gives_no_false_infinity():
+    law = stats.ncf(1, 5, 30)
+    assert ONE.lifetime(law).stats() == close(law.stats(), 1e-7)
+
+
 class Failing(stats.rv_continuous):
     def _pdf(self, x):
         if np.any(x > 1e4):
