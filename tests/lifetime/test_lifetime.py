@@ -48,7 +48,6 @@ def test_mean_at_any_scale(scale, shape):
     [
         (kn.parallel(2), stats.norm(1e9, 1e-3), 1e9 + 1e-3 / np.sqrt(np.pi)),
         (kn.series(2), stats.norm(), -1 / np.sqrt(np.pi)),
-        (kn.series(2), stats.Normal(mu=5, sigma=1), 5 - 1 / np.sqrt(np.pi)),
         (kn.parallel(3), stats.uniform(-10, 1), -9.25),
         (kn.parallel(2), [stats.expon(scale=1e-9), stats.norm(1e9, 1)], 1e9),
         (kn.series(1), stats.lognorm(8), np.exp(32)),
@@ -129,7 +128,6 @@ def test_a_mixture_of_order_statistics():
     ("component", "error", "text"),
     [
         (stats.poisson(2), TypeError, "continuous"),
-        (stats.Binomial(n=3, p=0.5), TypeError, "continuous"),
         (0.9, TypeError, "continuous"),
         (stats.weibull_min, TypeError, "with its parameters"),
         (stats.expon(scale=-1), ValueError, "valid"),

@@ -124,6 +124,13 @@ def test_the_newer_classes():
     shifted = stats.make_distribution(stats.gamma)(a=0.01) * 2 + 1e9
     assert ONE.lifetime(shifted).var() == close(0.04)
     assert ONE.lifetime(stats.truncate(stats.Normal(), 0, np.inf)).var() == close(1 - 2 / np.pi)
+    assert kn.series(2).lifetime(stats.Normal(mu=5, sigma=1)).mean() == close(5 - np.pi**-0.5)
+
+
+@pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="SciPy is too old")
+def test_a_newer_discrete_class_is_refused():
+    with pytest.raises(TypeError, match="continuous"):
+        ONE.lifetime(stats.Binomial(n=3, p=0.5))
 
 
 def test_a_lifetime_can_be_pickled_after_use():
