@@ -22,6 +22,8 @@ def rate_of(sf, t):
 
 def test_hazard_where_its_logarithms_cancel():
     assert kn.series(2).lifetime(W(5)).hazard([1e3, 1e4]) == close([1e13, 1e17])
+    t = np.array([9.9, 10.1, 15, 50])  # on both sides of the change of method
+    assert kn.series(1).lifetime(W(5)).hazard(t) == close(5 * t**4)
     assert kn.parallel(3).lifetime([W(5), W(5), W(5)]).hazard([1e3, 1e4]) == close([5e12, 5e16])
     with pytest.warns(RuntimeWarning, match="hazard"):  # two paths tie, with unlike rates
         kn.parallel(2).lifetime([W(2), E(scale=1e-6)]).hazard(1e6)
@@ -104,6 +106,19 @@ def test_just_after_a_component_can_first_fail(copula, shape):
     life, t = kn.series(2).lifetime([E(scale=1e5), W(shape, 500, 1000)], copula), [500.001, 600]
     with mp.workdps(150):
         assert life.hazard(t) == close([rate_of(sf, x)[1] for x in t], 1e-6)
+
+
+def test_a_newborn_component_that_decides_only_some_states():
+    def cdf(*u):
+        return -mp.log1p(mp.fprod(mp.expm1(-x) for x in u) / mp.expm1(-1) ** (len(u) - 1))
+
+    def sf(x):
+        a, b, c = -mp.expm1(-x), -mp.expm1(1 - x), -mp.expm1(-x / 2)
+        return 1 - cdf(a, b) - cdf(a, c) - cdf(b, c) + 2 * cdf(a, b, c)
+
+    life = kn.k_out_of_n(2, 3, kind="F").lifetime([E(), E(1), E(scale=2)], kn.Frank(1))
+    with mp.workdps(100):
+        assert life.hazard(1 + 1e-12) == close(rate_of(sf, 1 + 1e-12)[1], 1e-6)
 
 
 @pytest.mark.parametrize("copula", COPULAS, ids=repr)
