@@ -45,13 +45,14 @@ def _node_by_node(segment: Segment, weights: Array, worth: Array) -> Array:
     downs = [(worth[node], failed[node]) for node in {down for _, down, _ in moving}]
     ups = [(worth[node], working[node]) for node in {up for _, _, up in moving}]
     sums = [(failed[down], working[up], worth[node]) for node, down, up in moving]
+    multiply, add = np.multiply, np.add
     for q, p in zip(weights[::-1, 0, 0], weights[::-1, 1, 0], strict=True):
         for after, product in downs:
-            np.multiply(q, after, product)
+            multiply(q, after, product)
         for after, product in ups:
-            np.multiply(p, after, product)
+            multiply(p, after, product)
         for one, other, total in sums:
-            np.add(one, other, total)
+            add(one, other, total)
     return worth[:, None]
 
 

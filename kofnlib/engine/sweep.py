@@ -86,7 +86,7 @@ def _plan(segment: Segment, weights: Weights, batch: int) -> tuple[str, int]:
     cost = costs(segment, weights.rows == 1, batch)
     way = min(cost, key=cost.__getitem__)
     values = batch * weights.shape[2]
-    small = 2**15 // values if way in ("steps", "nodes") else min(2**16, 2**20 // values)
+    small = 2**17 // values if way in ("steps", "nodes") else min(2**16, 2**20 // values)
     brief = int(segment.repeat * 5e8 / cost[way])
     return way, max(1, min(small, brief))
 
