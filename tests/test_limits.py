@@ -30,6 +30,8 @@ TOO_LARGE = {
         "line(100, 10**4).reliability(batch(10**5), copula=Frank(2))": "operations",
         "line(100, 10**4).reliability(batch(1000), copula=Student(0.5, 4))": "operations",
         "line(1000, 10**6).lifetime(stats.expon()).sf(np.linspace(1, 9, 10**4))": "operations",
+        "line(10**4, 10**9).lifetime(stats.expon()).hazard(10)": "operations",
+        "line(3, 10**4).lifetime(stats.expon()).rvs(10**8)": "operations",
     },
     "Any other long call": {
         "on_a_slow_machine(lambda: series(1000).simulate(0.5, size=10**7))": "hours"

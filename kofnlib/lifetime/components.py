@@ -143,11 +143,6 @@ class Component:
     def log_rate(self, t: Times, works: bool) -> Array:
         return self._law.log_rate(self._reduced(t), works) - self.log_scale
 
-    def tail(self, method: str, t: Any) -> Array:
-        """Return ``sf`` or ``cdf`` at plain times."""
-        with np.errstate(all="ignore"):
-            return self.chances(Times.at(np.ravel(t)))[int(method == "sf")].reshape(np.shape(t))
-
 
 class Mixture:
     """A mixture, read through its parts: each may have a peak that nothing else betrays."""

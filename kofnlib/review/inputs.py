@@ -142,7 +142,8 @@ class Model:
                 raise ValueError(f"{len(self.lifetimes)} lifetimes were given for n = {given['n']}")
             t = np.array(float(given["t"]))
             q, p = (
-                np.array([life.tail(side, t) for life in self.lifetimes]) for side in ("cdf", "sf")
+                np.array([getattr(life, side)(t) for life in self.lifetimes])
+                for side in ("cdf", "sf")
             )
             return {"q": q} if q.min() < p.min() else {"p": p}
         q = given["q"] if "q" in given else 1 - given["p"]

@@ -4,7 +4,6 @@ import re
 from typing import Any
 
 import kofnlib as kn
-from kofnlib.lifetime.components import Component
 from kofnlib.review.grids import BadInput
 from kofnlib.review.numbers import parse
 
@@ -28,8 +27,8 @@ def _call(text: str) -> tuple[str, list[float], dict[str, float]]:
     )
 
 
-def lifetime(text: str) -> Component:
-    """Read ``--lifetime``."""
+def lifetime(text: str) -> kn.Lifetime:
+    """Read ``--lifetime``, as a system of one component, whose tails are checked."""
     from scipy import stats
 
     try:
@@ -48,7 +47,7 @@ def lifetime(text: str) -> Component:
         if "shape" in named and family.numargs == 1:
             shapes.append(named.pop("shape"))
         try:
-            return Component(family(*shapes, **named))
+            return kn.series(1).lifetime(family(*shapes, **named))
         except TypeError:
             raise ValueError(
                 f"its parameters are {family.shapes or 'no shape'}, loc, and scale or rate"

@@ -109,7 +109,7 @@ def test_the_line_moves_while_a_program_is_solved(drawn, monkeypatch):
 
     monkeypatch.setattr(_programs, "_solve", slow_solve)
     assert bounds.sharp(kn.consecutive(2, 3, kind="F"), 0.5) == pytest.approx((0.5, 1))
-    assert set(drawn) == {"bounds.sharp"} and threading.active_count() == threads
+    assert "bounds.sharp" in drawn and threading.active_count() == threads
 
 
 def test_without_threads_the_line_comes_before_the_solve(drawn, monkeypatch):

@@ -205,7 +205,7 @@ def test_a_doubtful_value_is_no_ground_for_a_mismatch(check, monkeypatch, tmp_pa
 @pytest.mark.parametrize("slow", [1, 500])
 def test_a_table_is_refused_by_the_pace_of_the_whole(slow, check, monkeypatch):
     """Each slow row takes a minute on a mock clock. They come first."""
-    clock = [0.0]
+    clock, drawn = [0.0], []
 
     def compute(name, printed, system, *rest, real=checking._compute):
         clock[0] += 60 if system.n == 2 else 0.001
@@ -214,10 +214,11 @@ def test_a_table_is_refused_by_the_pace_of_the_whole(slow, check, monkeypatch):
     monkeypatch.setattr(checking, "_compute", compute)
     monkeypatch.setattr(_progress, "monotonic", lambda: clock[0])
     monkeypatch.setattr(_progress, "_watched", lambda: True)
+    monkeypatch.setattr(_progress, "_draw", lambda task, *_: drawn.append(task.what))
     rows = itertools.chain(["2,1,0.5,0.25"] * slow, ["1,1,0.5,0.5"] * (600 - slow))
     code, cells, err = check("\n".join(["n,k,p,R", *rows]).encode())
     if slow == 1:
-        assert (code, len(cells)) == (0, 600) and re.search(r"checking table: \d+%", err)
+        assert (code, len(cells)) == (0, 600) and "checking table" in drawn
     else:
         assert code == 2 and "hours" in err and clock[0] < 600
 
