@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from kofnlib._checks import Array, Marginals, within_limit
-from kofnlib._progress import steps
+from kofnlib._checks import Array, Marginals, once_if_identical, within_limit
+from kofnlib._progress import steps, working
 from kofnlib.engine import sweep
 from kofnlib.engine.diagram import Diagram, chunks
 from kofnlib.engine.listing import minimal_sets
-from kofnlib.engine.pivot import check_size, pivots
+from kofnlib.engine.pivot import Pivots, all_alike, check_size, pivots
 from kofnlib.engine.sets import from_sets
 from kofnlib.engine.weights import Weights
 
@@ -19,6 +19,10 @@ MEASURES = ("birnbaum", "criticality", "fussell-vesely", "risk-achievement", "ri
 MAX_OWN_MEMBERS = 5 * 10**9
 
 Cuts = tuple[frozenset[int], ...]
+
+
+def _size(cuts: Cuts) -> int:
+    return sum(map(len, cuts))
 
 
 def _sharing_cuts(cuts: list[frozenset[int]]) -> dict[Cuts, list[int]]:
@@ -47,21 +51,44 @@ def _any_failed(cuts: Cuts, layer: list[int], q: Array, p: Array) -> Array:
 
 def _own_cut_failed(diagram: Diagram, given: Marginals) -> Array:
     """For each component, the probability that a minimal cut that contains it has failed."""
-    groups = _sharing_cuts(minimal_sets(diagram.dual()))
-    members = sum(sum(map(len, cuts)) for cuts in groups)
+    listed = minimal_sets(diagram.dual())
+    if all_alike(diagram, len(given.q)):
+        groups = {tuple(cut for cut in listed if 1 in cut): [0]}
+    else:
+        groups = _sharing_cuts(listed)
+    members = sum(map(_size, groups))
     instead = "use measure='criticality', which is close to it when failures are rare"
     within_limit("the total size of each component's cuts", members, MAX_OWN_MEMBERS, instead)
     layer = [0, *diagram.as_numbered(np.arange(diagram.n)).tolist()]
     q, p = given.spread(diagram.n)
-    found = 0 * q
-    for cuts, components in steps(groups.items(), "Fussell-Vesely importance"):
-        found[components] = _any_failed(cuts, layer, q, p)
+    found = 0 * q[: 1 if all_alike(diagram, len(given.q)) else None]
+    # The cheapest come first, so that the pace of the first does not overstate the whole.
+    for cuts in steps(sorted(groups, key=_size), "Fussell-Vesely importance"):
+        found[groups[cuts]] = _any_failed(cuts, layer, q, p)
+    return found
+
+
+def _distinct_pivots(diagram: Diagram, given: Marginals, polish: bool) -> Pivots:
+    """Return the pivots with n rows, or with one if all are alike."""
+    rows = 1 if all_alike(diagram, len(given.q)) else diagram.n
+    return Pivots(*(x[:rows] for x in pivots(diagram, given.q, given.p, polish=polish)))
+
+
+def _quotient(top: Array, bottom: Array) -> Array:
+    """Divide. Long Fractions are slow to put in lowest terms, so they go one at a time."""
+    if top.dtype != object:
+        return np.asarray(top / bottom)
+    top, bottom = np.broadcast_arrays(top, bottom)
+    found = np.empty(top.shape, dtype=object)
+    for place in steps(np.ndindex(top.shape), "importance", top.size, even=False):
+        found[place] = top[place] / bottom[place]
     return found
 
 
 def _measure(diagram: Diagram, given: Marginals, measure: str) -> Array:
+    """Return the measure as (n or 1, batch)."""
     if measure == "birnbaum":
-        return pivots(diagram, given.q, given.p).birnbaum
+        return _distinct_pivots(diagram, given, polish=True).birnbaum
     risk = sweep.mass(diagram, sweep.stack(given.q, given.p), works=False)
     if (risk == 0).any():
         raise ValueError(
@@ -69,23 +96,27 @@ def _measure(diagram: Diagram, given: Marginals, measure: str) -> Array:
             "only 'birnbaum' is defined there"
         )
     if measure == "fussell-vesely":
-        return _own_cut_failed(diagram, given) / risk
-    found = pivots(diagram, given.q, given.p, polish=measure == "criticality")
+        return _quotient(_own_cut_failed(diagram, given), risk)
+    found = _distinct_pivots(diagram, given, polish=measure == "criticality")
     if measure == "criticality":
-        return found.birnbaum * given.q / risk
+        return _quotient(found.birnbaum * given.q, risk)
     if measure == "risk-achievement":
-        return found.if_failed / risk
+        return _quotient(found.if_failed, risk)
     essential = found.if_working == 0
-    return np.where(essential, np.inf, risk / np.where(essential, 1, found.if_working))
+    return np.where(essential, np.inf, _quotient(risk, np.where(essential, 1, found.if_working)))
 
 
 def importance(diagram: Diagram, given: Marginals, measure: str) -> Array:
     """Return one of the ``MEASURES`` as an array (batch, n)."""
-    batch = given.q.shape[1]
-    check_size(diagram, batch)
+    batch, q, p = given.q.shape[1], once_if_identical(given.q), once_if_identical(given.p)
+    if len(q) == len(p):
+        given = Marginals(q, p, given.shape)
+    check_size(diagram, batch, len(given.q))
+    found = np.empty((batch, diagram.n), dtype=given.q.dtype)
     if given.q.dtype == object or measure == "fussell-vesely":
-        return _measure(diagram, given, measure).T
-    found = np.empty((batch, diagram.n))
+        with working("importance"):
+            found[:] = _measure(diagram, given, measure).T
+        return found
     for part in steps(chunks(batch, 2**20 // diagram.n), "importance"):
         some = Marginals(given.q[:, part], given.p[:, part], (part.stop - part.start,))
         found[part] = _measure(diagram, some, measure).T

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from math import inf
-from time import monotonic
+from time import monotonic, perf_counter, process_time
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -18,6 +18,11 @@ T = TypeVar("T")
 #: Seconds before the bar appears, and before the pace of a loop is trusted.
 QUIET, TRIAL = 3.0, 5.0
 MAX_SECONDS = 2 * 3600
+
+
+def _idle() -> float:
+    """A clock that runs only while the process does not, as after Ctrl-Z or in a debugger."""
+    return perf_counter() - process_time()
 
 
 @dataclass(eq=False)
@@ -29,6 +34,7 @@ class _Task:
     #: Whether the turns cost about the same, so that the first ones tell how long all will take.
     even: bool = True
     start: float = field(default_factory=lambda: monotonic())
+    idle: float = field(default_factory=_idle)
     bar: Any = None
 
 
@@ -71,10 +77,10 @@ def tick() -> None:
     now, tasks = monotonic(), _running.tasks
     if not tasks or now - tasks[0].start < QUIET or abs(now - _running.last_look) < 0.5:
         return
-    _running.last_look, share = now, 0.0
+    _running.last_look, share, idle = now, 0.0, _idle()
     for task in reversed(tasks):
         share = 0.0 if task.total is None else (task.done + share) / task.total
-        seconds = now - task.start
+        seconds = now - task.start - max(idle - task.idle, 0)
         # The turn under way counts as over, so the forecast errs on the short side.
         forecast = seconds * (task.total or 0) / (task.done + 1)
         if task.even and seconds > TRIAL and forecast > MAX_SECONDS:
@@ -96,7 +102,9 @@ def working(what: str, total: int | None = None, even: bool = True) -> Iterator[
         tick()
         yield task
     finally:
-        tasks.remove(task)
+        # A loop inside it can outlast an error, if the traceback holds it. It ends here too.
+        if task in tasks:
+            del tasks[tasks.index(task) :]
         if task.bar is not None:
             task.bar.close()
 
@@ -144,7 +152,7 @@ def steps(
     """Go through ``items``, which are ``total`` in number if they have no length.
 
     Turns that differ much in cost are not ``even``, and give no ground for a refusal.
-    Put the call straight in a ``for`` statement, so that an error in the loop ends the task.
+    Put the call straight in a ``for`` statement or inside `working`, so that an error ends it.
     """
     if total is None:
         items = items if isinstance(items, Sequence) else list(items)

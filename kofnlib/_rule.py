@@ -21,7 +21,8 @@ class Rule:
     m: int = 1
     r: int = 1
     circular: bool = False
-    parts: tuple["Rule", ...] = ()
+    #: Blocks may nest too deeply to be hashed.
+    parts: tuple["Rule", ...] = field(default=(), hash=False)
     sets: tuple[frozenset[int], ...] = field(default=(), compare=False)
     #: Two rules are equal whatever the order in which their sets were listed.
     _unordered: frozenset[frozenset[int]] = field(init=False, repr=False)

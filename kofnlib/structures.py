@@ -4,6 +4,8 @@ The F form of each family is built; the G form is its dual.
 """
 
 from collections.abc import Collection, Iterable
+from dataclasses import replace
+from functools import cache
 from itertools import chain
 from math import comb, inf
 from typing import Any
@@ -39,7 +41,8 @@ def _blocks(parts: tuple[Any, ...], kind: str) -> System:
             raise TypeError(
                 f"each of several parts must be a System, got {part!r}; one component is series(1)"
             )
-    diagrams = [part._diagram if kind == "F" else part._diagram.dual() for part in parts]
+    dual = cache(Diagram.dual)  # a part that is given many times is stored once
+    diagrams = [part._diagram if kind == "F" else dual(part._diagram) for part in parts]
     rules = tuple(part._rule for part in parts)
     return _of_kind(in_series(diagrams), Rule("blocks", kind, sum(r.n for r in rules), parts=rules))
 
@@ -162,7 +165,7 @@ def _runs_on_a_circle(k: int, n: int, r: int) -> Diagram:
     up = np.where(copy == 0, 1 + progress % k, copy) * r * k + progress - progress % k
     moves = np.array([np.append(down, failed), np.append(up, failed)])
     accept = np.append(progress + np.maximum(copy - 1, 0) < r * k, False)
-    return Diagram((Segment(moves, n),), accept, twin=_runs_from_both_ends(k, n, r))
+    return Diagram((Segment(moves, n),), accept, twin=_runs_from_both_ends(k, n, r), symmetric=True)
 
 
 def consecutive(k: int, n: int, *, kind: str, r: int = 1, circular: bool = False) -> System:
@@ -233,7 +236,8 @@ def _windows(k: int, m: int, n: int, circular: bool) -> Diagram:
         splits = range(max(1, k - len(earliest)), len(latest) + 1)
         return all(latest[j - 1] + earliest[k - j - 1] > spare for j in splits)
 
-    return from_machine(n, ((), 0 if circular else spare + 1, ()), step, works)
+    diagram = from_machine(n, ((), 0 if circular else spare + 1, ()), step, works)
+    return replace(diagram, symmetric=circular)
 
 
 def window(k: int, m: int, n: int, *, kind: str, circular: bool = False) -> System:

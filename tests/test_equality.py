@@ -45,3 +45,10 @@ def test_each_equals_its_like_and_nothing_else():
 )
 def test_the_spelling_does_not_matter(one, other):
     assert one == other and hash(one) == hash(other) and one != repr(other)
+
+
+def test_deeply_nested_blocks_can_be_hashed():
+    system = kn.series(1)
+    for _ in range(2000):
+        system = kn.series(system)
+    assert system in {system}

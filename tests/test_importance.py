@@ -11,6 +11,7 @@ from oracle import close
 from scipy import stats
 
 import kofnlib as kn
+from kofnlib._importance import MEASURES
 from kofnlib.engine import pivot
 
 
@@ -106,3 +107,34 @@ def test_worths_that_are_not_kept_are_made_again(kept, monkeypatch):
 def test_a_batch_is_done_in_parts():
     system, p = kn.series(5000), np.linspace(0.999, 1, 500)
     assert np.allclose(system.importance(p[:, None]), p[:, None] ** 4999, rtol=1e-9, atol=0)
+
+
+@pytest.mark.parametrize("measure", MEASURES)
+def test_components_that_play_the_same_part(measure):
+    p = Fraction(2, 7)
+    for system, _ in oracle.every_system(6):
+        expected = system.importance([p] * 6, measure=measure)  # a list takes the general way
+        assert system.importance(p, measure=measure).tolist() == expected.tolist(), system
+        found = system.importance(np.full((2, 6), 2 / 7), measure=measure)
+        assert found[1] == close(expected.astype(float)), system
+
+
+def test_a_large_count_of_identical_components():
+    k, n, q = 10**5, 10**7, 0.0101
+    expected = mp.binomial(n - 1, k - 1) * mp.mpf(q) ** (k - 1) * (1 - mp.mpf(q)) ** (n - k)
+    assert kn.k_out_of_n(k, n, kind="F").importance(q=q)[[0, -1]] == close([float(expected)] * 2)
+
+
+def test_a_wide_circle_of_identical_components():
+    # Without the pivot a line is left, and it holds all runs if the pivot works.
+    ring, line = (kn.consecutive(500, 10**4 - i, kind="F", circular=not i) for i in (0, 1))
+    expected = (line.reliability(0.01) - ring.reliability(0.01)) / 0.99
+    assert ring.importance(0.01)[[0, -1]] == close([expected] * 2)
+
+
+def test_more_digits_are_refused_if_they_would_take_hours(monkeypatch):
+    system, p = kn.series(kn.parallel(2), kn.series(1)), [0.5, 1 - 1e-12, 0.5]
+    assert system.importance(p)[0] == close((1 - p[1]) / 2)
+    monkeypatch.setattr(pivot, "_A_DECIMAL_NODE", 1e13)
+    with pytest.raises(ValueError, match="operations"):
+        system.importance(p)

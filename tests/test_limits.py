@@ -27,6 +27,7 @@ TOO_LARGE = {
         "line(1000, 10**6).reliability(batch(10**4))": "operations",
         "line(1000, 10**6).reliability(Markov(batch(10**4)[:, 0], 0.5, 0.5))": "operations",
         "line(1000, 10**5).importance(batch(1000))": "operations",
+        "line(30, 100).reliability([[Fraction(1, 3)]] * 100 + [[tiny]] * 100)": "operations",
         "line(100, 10**4).reliability(batch(10**5), copula=Frank(2))": "operations",
         "line(100, 10**4).reliability(batch(1000), copula=Student(0.5, 4))": "operations",
         "line(1000, 10**6).lifetime(stats.expon()).sf(np.linspace(1, 9, 10**4))": "operations",
@@ -56,7 +57,7 @@ TOO_LARGE = {
     },
     "Importance": {
         "line(3, 10**9).importance(0.5)": "n for importance",
-        "k_out_of_n(1999, 2000, kind='F').importance(0.001, measure='fussell-vesely')": "cuts",
+        "k_out_of_n(1999, 2000, kind='F').importance(low, measure='fussell-vesely')": "cuts",
     },
     "Barlow–Proschan importance": {
         "line(3, 10**9).barlow_proschan()": "n for Barlow",
@@ -139,6 +140,9 @@ def line(k, n):
 def batch(size):
     return np.linspace(0.5, 0.9, size)[:, None]
 
+tiny = Fraction(1, 10**20_000)
+low = np.linspace(0.001, 0.002, 2000)
+
 def on_a_slow_machine(call):
     with mock.patch("kofnlib._progress.monotonic", itertools.count().__next__):
         return call()
@@ -190,6 +194,8 @@ def line(n):
         ((300, 1), lambda p: line(5).reliability(p, copula=kn.Student(0.5, 4))),
         ((10**6,), lambda t: line(20).lifetime(stats.expon()).sf(t)),
         ((), lambda _: kn.Gaussian(0.5).rvs(4 * 10**6)),
+        ((), lambda _: kn.parallel(*[kn.k_out_of_n(10**5, 10**6, kind="F")] * 100).n),
+        ((1,), lambda p: kn.consecutive(9, 10**7, kind="F", circular=True).importance(p)),
         ((), lambda _: kn.Clayton(1).rvs(4 * 10**6)),
     ],
 )

@@ -59,6 +59,21 @@ def test_an_uneven_loop_is_not_judged_by_its_first_turns(drawn):
     assert sum(1 for _ in steps(range(10_000), "the sweep", even=False)) == 10_000
 
 
+def test_a_pause_is_not_taken_for_work(monkeypatch):
+    clock = [0]
+    monkeypatch.setattr(_progress, "monotonic", lambda: clock[0])
+    monkeypatch.setattr(_progress, "perf_counter", lambda: clock[0])
+    for turn in steps(range(1000), "the sweep"):
+        clock[0] += 10**5 * (turn == 3)
+    assert turn == 999
+
+
+def test_a_kept_traceback_keeps_no_task():
+    with pytest.raises(TypeError) as kept:
+        kn.series(3).lifetime([stats.expon(), "no distribution", stats.expon(2)])
+    assert kept.traceback and not _progress._running.tasks
+
+
 def test_an_error_ends_the_tasks(drawn):
     with pytest.raises(ValueError, match="divides by the unreliability"):
         LINE.importance(np.ones((3000, 1)), measure="criticality")
@@ -75,6 +90,7 @@ def test_an_error_ends_the_tasks(drawn):
         lambda: kn.consecutive(50, 10**9, kind="F").reliability(0.5),
         lambda: LINE.importance(np.tile(UNEQUAL, (200, 1))),
         lambda: LINE.simulate(0.9, size=10),
+        lambda: kn.series(*[LINE] * 3),
         lambda: LINE.failure_time(UNEQUAL),
         lambda: kn.consecutive(3, 200, kind="F").signature(),
         lambda: kn.parallel(3).lifetime(stats.expon()).mean(),

@@ -6,8 +6,10 @@ their worth before. All add only non-negative terms, so a tiny result keeps its 
 
 from collections.abc import Callable
 from math import isqrt
+from typing import Any
 
 import numpy as np
+from scipy.special import betainc, betaincc
 
 from kofnlib._checks import Array
 from kofnlib._progress import steps
@@ -113,12 +115,18 @@ def _by_squaring(segment: Segment, weights: Array, worth: Array) -> Array:
     return found
 
 
+def count_start(segment: Segment) -> int:
+    """Return the first node that can be left. At those before it, earlier blocks have decided."""
+    return int((segment.moves[0] != segment.moves[1]).argmax())
+
+
 def counted_state(segment: Segment) -> int | None:
     """Return the state x if all that the layer does is count it, up to its last node."""
     nodes = np.arange(segment.width)
+    counting = np.minimum(nodes + (nodes >= count_start(segment)), nodes[-1])
     for x in (0, 1) if segment.context is None else ():
         if (segment.moves[1 - x] == nodes).all():
-            return x if (segment.moves[x] == np.minimum(nodes + 1, nodes[-1])).all() else None
+            return x if (segment.moves[x] == counting).all() else None
     return None
 
 
@@ -131,13 +139,48 @@ def _by_counting(segment: Segment, weights: Array, worth: Array) -> Array:
         counted = law[:-1] * weight[1]
         law *= weight[0]
         law[1:] += counted
-    laws = np.ascontiguousarray(law[::-1].T).reshape(blocks, batch, -1)
-    saturated = np.minimum(np.arange(segment.width + length), segment.width - 1)
-    worth = worth[: segment.width].copy()
+    laws = np.ascontiguousarray(law[::-1].T).reshape(blocks, batch, length + 1)
+    worth, start = worth[: segment.width].copy(), count_start(segment)
+    saturated = np.minimum(np.arange(start, segment.width + length), segment.width - 1)
     for item in range(batch):
         for block in laws[:, item]:
-            worth[:, 0, item] = np.convolve(worth[saturated, 0, item], block, "valid")
+            worth[start:, 0, item] = np.convolve(worth[saturated, 0, item], block, "valid")
     return step_by_step(segment, weights[:rest], worth)
+
+
+def at_least(k: int, n: int, counted: Array, other: Array, happens: bool = True) -> Array:
+    """Return the chance that at least k of n are counted, or else that fewer are.
+
+    That is the incomplete beta function I_x(k, n - k + 1). At a small whole k, SciPy raises a
+    rounded 1 - x to the n-th power, which loses the digits of n. At the next float it does not.
+    """
+    a, b = np.nextafter(k, np.inf) if n > 10**4 else float(k), float(n - k + 1)
+    direct, mirrored = (betainc, betaincc) if happens else (betaincc, betainc)
+    return np.where(counted < other, direct(a, b, counted), mirrored(b, a, other))
+
+
+def _binomial_law(n: int, most: int, counted: Any, other: Any) -> Array:
+    """Return the chances that 0, 1, ..., ``most`` - 1 of n are counted, and then of more."""
+    from scipy.stats import binom
+
+    j, rare = np.arange(most, dtype=float), min(counted, other)
+    law = binom.pmf(j if counted < other else n - j, float(n), rare * (rare > 1e-300))
+    return np.append(law, at_least(most, n, counted, other))
+
+
+def _by_binomial(segment: Segment, weights: Array, worth: Array) -> Array:
+    """Cross a whole segment that counts, with one row of ``weights``."""
+    x, worth = counted_state(segment) or 0, worth[: segment.width].copy()
+    counts = worth[count_start(segment) :, 0]
+    last = len(counts) - 1
+    for item in steps(range(weights.shape[3]), "counting"):
+        counted, other = weights[0, [x, 1 - x], 0, item]
+        law = _binomial_law(segment.repeat, min(last, segment.repeat), counted, other)
+        possible = np.flatnonzero(law)  # a few dozen standard deviations at most
+        reached = np.minimum(np.arange(possible[0], possible[-1] + last + 1), last)
+        law = law[possible[0] : possible[-1] + 1]
+        counts[:, item] = np.correlate(counts[reached, item], law, "valid")
+    return worth
 
 
 WAYS: dict[str, Way] = {
@@ -146,7 +189,10 @@ WAYS: dict[str, Way] = {
     "blocks": _in_blocks,
     "squaring": _by_squaring,
     "counting": _by_counting,
+    "binomial": _by_binomial,
 }
+#: The ways that cross a whole segment at once, with one row of weights.
+AT_ONCE = ("squaring", "binomial")
 
 
 def costs(segment: Segment, identical: bool, batch: int) -> dict[str, float]:
@@ -167,4 +213,7 @@ def costs(segment: Segment, identical: bool, batch: int) -> dict[str, float]:
             found["squaring"] = n.bit_length() * (4 * STEP + product)
     if n >= 96 and width > 16 and counted_state(segment) is not None:
         found["counting"] = 200 * STEP + n * batch * (300 + width / 2)
+        if identical:
+            spread = min(width, 80 * isqrt(width))
+            found["binomial"] = batch * (100 * STEP + width * (200 + spread / 2))
     return found

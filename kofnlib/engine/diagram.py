@@ -11,7 +11,7 @@ makes it narrower. Arguments and results always go by number.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -61,6 +61,8 @@ class Diagram:
     twin: "Diagram | None" = None
     #: With an ``order``: how to build the diagram that reads by number, which may be far wider.
     recipe: Recipe | None = None
+    #: Whether every component is known to play the same part, as on a circle or in a count.
+    symmetric: bool = False
 
     @cached_property
     def n(self) -> int:
@@ -97,7 +99,14 @@ class Diagram:
         segments = tuple(Segment(s.moves[::-1], s.repeat) for s in self.segments)
         recipe = None if self.order is None else Recipe(Diagram.dual, (self,))
         twin = self.twin and self.twin.dual()
-        return Diagram(segments, ~self.accept, self.order, twin, recipe)
+        return Diagram(segments, ~self.accept, self.order, twin, recipe, self.symmetric)
+
+    def given_first(self, state: int) -> "Diagram":
+        """Return the diagram that takes the first component it reads to be in that ``state``."""
+        first, *later = self.segments
+        fixed = Segment(first.moves[[state, state], :1], 1)
+        rest = [Segment(first.moves, first.repeat - 1)] * (first.repeat > 1)
+        return Diagram((fixed, *rest, *later), self.accept, self.order)
 
     def works(self, states: Array) -> Array:
         """Follow each column of ``states`` (n, batch) to its terminal."""
@@ -204,23 +213,32 @@ def at_least_failed(k: int, n: int) -> Diagram:
         return at_least_failed(n - k + 1, n).dual()
     check_width(k + 1)
     failed = np.arange(k + 1)
-    return Diagram((Segment(np.array([np.minimum(failed + 1, k), failed]), n),), failed < k)
+    moves = np.array([np.minimum(failed + 1, k), failed])
+    return Diagram((Segment(moves, n),), failed < k, symmetric=True)
+
+
+def _as_block(part: Diagram, first: bool, last: bool) -> tuple[list[Segment], Array]:
+    """Return the segments that a part adds to a series, and which of their ends work."""
+    segments, accept = list(part.segments), part.accept
+    if not first:
+        segments = [Segment(np.pad(s.moves + 1, ((0, 0), (1, 0))), s.repeat) for s in segments]
+        accept = np.append(False, accept)
+    if not last:
+        moves, repeat, _ = segments.pop()
+        if repeat > 1:
+            segments.append(Segment(moves, repeat - 1))
+        segments.append(Segment(accept[moves].astype(np.intp), 1))
+    return segments, accept
 
 
 def in_series(parts: Sequence[Diagram]) -> Diagram:
     """Chain diagrams. After the first part, node 0 means that an earlier part has failed."""
     if sum(part.n for part in parts) > MAX_REORDERED:
         parts = [part.numbered() for part in parts]
-    segments, accept = list(parts[0].segments), parts[0].accept
-    for part in parts[1:]:
-        moves, repeat, _ = segments.pop()
-        if repeat > 1:
-            segments.append(Segment(moves, repeat - 1))
-        segments.append(Segment(accept[moves].astype(np.intp), 1))
-        segments += [
-            Segment(np.pad(s.moves + 1, ((0, 0), (1, 0))), s.repeat) for s in part.segments
-        ]
-        accept = np.append(False, part.accept)
+    segments, as_block = [], cache(_as_block)  # a part that is given many times is stored once
+    for place in steps(range(len(parts)), "joining the blocks", even=False):
+        own, accept = as_block(parts[place], place == 0, place == len(parts) - 1)
+        segments += own
     order = twin = recipe = None
     if any(part.order is not None for part in parts):
         numbers = np.split(np.arange(sum(p.n for p in parts)), np.cumsum([p.n for p in parts[:-1]]))

@@ -21,9 +21,15 @@ def check_exact(diagram: Diagram) -> None:
     within_limit("the number of nodes in exact arithmetic", diagram.nodes, MAX_NODES, "pass floats")
 
 
+def common_denominators(weights: Array) -> Array:
+    """Return the least common denominator of each row of each item, as (n or 1, batch)."""
+    denominators = np.frompyfunc(lambda x: x.denominator, 1, 1)(weights[:, 0])
+    return np.asarray(np.lcm.reduce(denominators, axis=1))
+
+
 def over_common_denominators(weights: Array) -> tuple[Array, Array]:
     """Return the weights as integers, and the denominators (n or 1, batch) of their rows."""
-    common = np.lcm.reduce(np.frompyfunc(lambda x: x.denominator, 1, 1)(weights[:, 0]), axis=1)
+    common = common_denominators(weights)
     scale = np.frompyfunc(lambda x, d: x.numerator * (d // x.denominator), 2, 1)
     return scale(weights, common[:, None, None]), common
 

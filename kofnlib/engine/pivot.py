@@ -5,7 +5,8 @@ With f(u) the probability of reaching node u of layer i, and v the worth of the 
     P(system fails | component i in state x) = sum over u of f(u) * v(u after x).
 
 The forward sweep needs the worths in the order opposite to that in which they are made. Only
-some are kept, and the others are made again.
+some are kept, and the others are made again. Identical components that all play the same part
+have the same pivots, so there plain sweeps find those of the first.
 """
 
 from collections.abc import Iterator
@@ -26,6 +27,8 @@ from kofnlib.engine.weights import Weights, stack
 MAX_N = 10_000_000
 #: How many worths are kept at a time, if they are floats. Python's numbers are far larger.
 _KEPT, _KEPT_OBJECTS = 2**21, 2**16
+#: The operations that the two sweeps take at a node, in floats and in 320-digit decimals.
+_A_NODE, _A_DECIMAL_NODE = 100.0, 20_000.0
 _WHAT = "importance"
 
 
@@ -172,12 +175,42 @@ def _in_decimals(diagram: Diagram, q: Array, p: Array) -> Array:
         return _pivots(diagram, Weights((len(q), 2, 1, 1), np.dtype(object), piece), float)
 
 
-def check_size(diagram: Diagram, batch: int) -> None:
+def _polish(diagram: Diagram, q: Array, p: Array, found: Array) -> None:
+    """Compute again the items of ``found`` in which a difference lost more than six digits."""
+    doubtful = np.flatnonzero(((found[0] < 1e-6 * found[3]) & (found[3] > 1e-280)).any(axis=0))
+    diagram = diagram.for_rows(len(found[0]))  # a twin is right for the first component alone
+    sweep.check_work(_A_DECIMAL_NODE * diagram.nodes * len(doubtful))
+    for item in steps(doubtful, _WHAT):
+        found[..., [item]] = _in_decimals(diagram, q[:, [item]], p[:, [item]])[:, : len(found[0])]
+
+
+def all_alike(diagram: Diagram, rows: int) -> bool:
+    """Whether the components are equally important, with n ``rows`` of probabilities or 1."""
+    return diagram.symmetric and rows == 1
+
+
+def _of_the_first(diagram: Diagram, q: Array, p: Array) -> Array:
+    """Return the pivots of the first of identical components, as (4, 1, batch)."""
+    given = [diagram.for_rows(1).given_first(state) for state in (0, 1)]
+    if_failed, if_working = (sweep.mass(d, stack(q, p), works=False) for d in given)
+    if q.dtype == object:
+        gap, scale = if_failed - if_working, if_failed
+    else:
+        low, high = (sweep.mass(d, stack(q, p), works=True) for d in given)
+        gap = np.where(if_failed < high, if_failed - if_working, high - low)
+        scale = np.minimum(if_failed, high)
+    return np.array([gap, if_failed, if_working, scale])[:, None]
+
+
+def check_size(diagram: Diagram, batch: int, rows: int | None = None) -> None:
     """Refuse the pivots of a batch if they would take hours, or not fit in memory."""
     within_limit("n for importance", diagram.n, MAX_N, "use fewer components")
     instead = "pass fewer sets of probabilities at a time"
     within_limit("the number of importances", diagram.n * batch, MAX_VALUES, instead)
-    sweep.check_work(60.0 * diagram.nodes * batch)
+    if all_alike(diagram, rows or diagram.n):
+        sweep.check_work(4 * sweep.operations(diagram.for_rows(1).given_first(0), 1, batch))
+    else:
+        sweep.check_work(_A_NODE * diagram.nodes * batch)
 
 
 def _exact_pivots(diagram: Diagram, q: Array, p: Array) -> Array:
@@ -200,19 +233,21 @@ def pivots(diagram: Diagram, q: Array, p: Array, *, polish: bool = True) -> Pivo
     With ``polish``, items in which a Birnbaum importance lost more than six digits to
     cancellation are computed again in 320-digit decimals.
     """
-    check_size(diagram, q.shape[1])
+    check_size(diagram, q.shape[1], len(q))
     if _symbols.present(q):
         polynomials, back = _symbols.polynomials(stack(q, p))
         sweep.polynomial_mass(diagram, polynomials, False, passes=diagram.n)  # checks the size
         return Pivots(*back(_pivots(diagram, polynomials)))
-    if q.dtype == object:
-        with working(_WHAT):
-            return Pivots(*_exact_pivots(diagram, q, p))
-    shape = (len(q), 2, 1, q.shape[1])
-    found = _pivots(diagram, Weights(shape, q.dtype, lambda i, j: stack(q[i, j], p[i, j])))
-    if polish:
-        doubtful = (found[0] < 1e-6 * found[3]) & (found[3] > 1e-280)
-        for item in steps(np.flatnonzero(doubtful.any(axis=0)), _WHAT):
-            found[..., [item]] = _in_decimals(diagram, q[:, [item]], p[:, [item]])
-    np.clip(found, 0, 1, out=found)
-    return Pivots(*found)
+    with working(_WHAT):
+        if all_alike(diagram, len(q)):
+            found = _of_the_first(diagram, q, p)
+        elif q.dtype == object:
+            found = _exact_pivots(diagram, q, p)
+        else:
+            shape = (len(q), 2, 1, q.shape[1])
+            found = _pivots(diagram, Weights(shape, q.dtype, lambda i, j: stack(q[i, j], p[i, j])))
+        if q.dtype != object:
+            if polish:
+                _polish(diagram, q, p, found)
+            np.clip(found, 0, 1, out=found)
+    return Pivots(*np.broadcast_to(found, (4, diagram.n, q.shape[1])))

@@ -12,19 +12,26 @@ batch), and `weights` describes the probabilities.
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import betainc, betaincc
 
 from kofnlib import _symbols
 from kofnlib._checks import Array, within_limit
 from kofnlib._progress import steps
 from kofnlib.engine import exact
-from kofnlib.engine.crossing import STEP, WAYS, costs, counted_state, step_by_step
+from kofnlib.engine.crossing import (
+    AT_ONCE,
+    STEP,
+    WAYS,
+    at_least,
+    costs,
+    counted_state,
+    step_by_step,
+)
 from kofnlib.engine.diagram import Diagram, Segment, chunks
 from kofnlib.engine.weights import ALL, Weights
 from kofnlib.engine.weights import stack as stack
 
-#: About half an hour.
-MAX_OPERATIONS = 3 * 10**12
+#: About an hour.
+MAX_OPERATIONS = 6 * 10**12
 #: With symbols: the terms of one polynomial, and those of all that one call writes out.
 MAX_TERMS = 20_000
 MAX_TERMS_IN_ALL = 2_000_000
@@ -57,12 +64,9 @@ def is_binomial(diagram: Diagram, rows: int) -> bool:
 
 
 def _binomial_tail(diagram: Diagram, weights: Array, works: bool) -> Array:
-    """P(at least k of n are counted) is the incomplete beta function I_x(k, n - k + 1)."""
     state, k = counted_state(diagram.segments[0]) or 0, diagram.width - 1
     counted, other = weights[0, state, 0], weights[0, 1 - state, 0]
-    direct, mirrored = (betainc, betaincc) if diagram.accept[-1] == works else (betaincc, betainc)
-    a, b = float(k), float(diagram.n - k + 1)
-    return np.where(counted < other, direct(a, b, counted), mirrored(b, a, other))
+    return at_least(k, diagram.n, counted, other, happens=diagram.accept[-1] == works)
 
 
 def _batch_size(diagram: Diagram, contexts: int = 1) -> int:
@@ -84,6 +88,8 @@ def _plan(segment: Segment, weights: Weights, batch: int) -> tuple[str, int]:
     if segment.repeat == 1 or weights.dtype == object:
         return "steps", max(1, 4096 // (segment.width * batch))
     cost = costs(segment, weights.rows == 1, batch)
+    if weights.dtype != float:
+        cost.pop("binomial", None)
     way = min(cost, key=cost.__getitem__)
     values = batch * weights.shape[2]
     small = 2**17 // values if way in ("steps", "nodes") else min(2**16, 2**20 // values)
@@ -97,7 +103,7 @@ def _sweep(diagram: Diagram, weights: Weights, batch: slice, works: bool) -> Arr
     worth = worth.repeat(size, axis=2)
     for segment, start in steps(spans(diagram), _WHAT, len(diagram.segments), even=False):
         way, length = _plan(segment, weights, size)
-        if way == "squaring":
+        if way in AT_ONCE:
             worth = WAYS[way](segment, weights.piece(ALL, batch), worth)
             continue
         for stop in steps(range(start + segment.repeat, start, -length), _WHAT):
@@ -140,9 +146,14 @@ def polynomial_mass(diagram: Diagram, weights: Array, works: bool, passes: int =
 def _exact_mass(diagram: Diagram, weights: Weights, works: bool) -> Array:
     exact.check_exact(diagram)
     found = np.empty(weights.batch, dtype=object)
-    for batch in steps(chunks(len(found), 2**17 // diagram.nodes), _WHAT):
+    parts = list(chunks(len(found), 2**17 // diagram.nodes))
+    work = 0.0
+    for batch in steps(parts, _WHAT):
+        common = exact.common_denominators(weights.piece(ALL, batch))
+        work += exact.operations(diagram, common) * (batch.stop - batch.start)
+        check_work(work)
+    for batch in steps(parts, _WHAT, even=False):  # the denominators may differ much in length
         integers, common = exact.over_common_denominators(weights.piece(ALL, batch))
-        check_work(exact.operations(diagram, common) * len(found))
         numerators = unchecked_mass(diagram, integers, works)
         found[batch] = exact.fractions(numerators, exact.denominator(diagram, common))
     return found

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from kofnlib._checks import Array
-from kofnlib._progress import steps
+from kofnlib._progress import steps, working
 from kofnlib.lifetime.laws import Law
 from kofnlib.lifetime.source import Source
 from kofnlib.lifetime.times import Times
@@ -202,7 +202,8 @@ class Components:
         if len(given) not in (1, n):
             raise ValueError(f"distributions must be one, or a list of {n}, got {len(given)}")
         self._given = list({id(d): d for d in given}.values())
-        self.distinct = [_part(d) for d in steps(self._given, "the components")]
+        with working("the components"):
+            self.distinct = [_part(d) for d in steps(self._given, "the components")]
         place = {id(d): i for i, d in enumerate(self._given)}
         #: For each row (n of them, or 1 if all are the same), its place in ``distinct``.
         self.index = np.array([place[id(d)] for d in given] if len(place) > 1 else [0])

@@ -1,5 +1,7 @@
 """Long systems, which take the blocked and the squaring routes."""
 
+from fractions import Fraction
+
 import mpmath as mp
 import numpy as np
 import oracle
@@ -10,6 +12,7 @@ from oracle import close
 from scipy import stats
 
 import kofnlib as kn
+from kofnlib.engine import sweep
 
 
 @pytest.mark.parametrize(
@@ -97,6 +100,8 @@ def test_a_circle_and_its_twin_agree(k, r, spare, p):
         (17, 40, 1e-15),
         (30, 60, 1 - 1e-7),
         (17, 10**9, 1e-20),
+        (28, 838_967_474, 3.337435701351159e-08),
+        (150, 400, 0.6),
         (900, 10**9, 2e-6),
         (10**4, 10**5, 0.08),
     ],
@@ -110,6 +115,23 @@ def test_a_count_of_identical_components_in_both_tails(k, n, q):
     for system in (kn.k_out_of_n(k, n, kind="F"), kn.k_out_of_n(n - k + 1, n, kind="G")):
         assert [system.reliability(q=q), system.unreliability(q=q)] == expected
         assert [system.dual().unreliability(q), system.dual().reliability(q)] == expected
+        block = kn.series(kn.parallel(10**12), system, kn.parallel(10**12))
+        assert [block.reliability(q=q), block.unreliability(q=q)] == expected
+
+
+def test_a_count_in_a_later_block():
+    p = np.random.default_rng(0).uniform(0.4, 0.6, 1003)
+    system = kn.parallel(kn.series(2), kn.k_out_of_n(400, 1000, kind="G"), kn.series(1))
+    expected = (1 - p[0] * p[1]) * stats.poisson_binom.cdf(399, p[2:-1]) * (1 - p[-1])
+    assert system.unreliability(p) == close(expected)
+    assert system.reliability([[0], [1]]).tolist() == [0, 1]
+
+
+def test_short_fractions_are_not_judged_by_a_long_one_before_them(monkeypatch):
+    monkeypatch.setattr(sweep, "MAX_OPERATIONS", 2 * 10**9)
+    system, rare = kn.consecutive(70, 1000, kind="F"), Fraction(1, 2**60)
+    found = system.reliability(q=[[rare]] + [[0]] * 5)
+    assert 0 < found[0] < 1 and found[1:].tolist() == [1] * 5
 
 
 def test_a_large_count_under_a_copula():
