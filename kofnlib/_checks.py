@@ -67,11 +67,11 @@ def numbers(name: str, value: Any, *, exact: bool = False) -> Array:
     array = _array(name, value)
     if array.dtype == object:
         items = array.ravel().tolist()
-        for item in items:
-            if not isinstance(item, Real | Decimal):
-                hint = _NO_SYMBOLS * hasattr(item, "free_symbols")
-                raise TypeError(f"{name} must hold real numbers, got {item!r}{hint}")
-        kinds = {type(item) for item in items}
+        kinds = set(map(type, items))
+        if others := {kind for kind in kinds if not issubclass(kind, Real | Decimal)}:
+            item = next(item for item in items if type(item) in others)
+            hint = _NO_SYMBOLS * hasattr(item, "free_symbols")
+            raise TypeError(f"{name} must hold real numbers, got {item!r}{hint}")
         if exact and Fraction in kinds and all(issubclass(k, Integral | Fraction) for k in kinds):
             items = [item if isinstance(item, Fraction) else Fraction(int(item)) for item in items]
             return np.array(items, dtype=object).reshape(array.shape)
@@ -83,6 +83,12 @@ def numbers(name: str, value: Any, *, exact: bool = False) -> Array:
     return array
 
 
+def _in_unit_interval(array: Array) -> bool:
+    if array.dtype == object:  # comparing Fractions takes far longer than comparing integers
+        return all(0 <= x.numerator <= x.denominator for x in array.flat)
+    return bool(array.min() >= 0 and array.max() <= 1)
+
+
 def probability(name: str, value: Any, *, exact: bool = False, symbols: bool = False) -> Array:
     """Return an array of numbers in [0, 1]; with ``symbols``, it may hold SymPy expressions."""
     if symbols:
@@ -91,7 +97,7 @@ def probability(name: str, value: Any, *, exact: bool = False, symbols: bool = F
             return found
         value = array if array.dtype.kind in "biuf" else value  # so a long list is read once
     array = numbers(name, value, exact=exact)
-    if array.size and (array.min() < 0 or array.max() > 1):
+    if array.size and not _in_unit_interval(array):
         worst = array.min() if array.min() < 0 else array.max()
         raise ValueError(f"{name} must lie in [0, 1], got {worst}")
     return array

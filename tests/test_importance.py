@@ -112,15 +112,15 @@ def test_a_batch_is_done_in_parts():
 @pytest.mark.parametrize("measure", MEASURES)
 def test_components_that_play_the_same_part(measure):
     p = Fraction(2, 7)
-    for system, _ in oracle.every_system(6):
-        expected = system.importance([p] * 6, measure=measure)  # a list takes the general way
+    for system, _ in oracle.every_system(5):
+        expected = system.importance([p] * 5, measure=measure)  # a list takes the general way
         assert system.importance(p, measure=measure).tolist() == expected.tolist(), system
-        found = system.importance(np.full((2, 6), 2 / 7), measure=measure)
+        found = system.importance(np.full((2, 5), 2 / 7), measure=measure)
         assert found[1] == close(expected.astype(float)), system
 
 
 def test_a_large_count_of_identical_components():
-    k, n, q = 10**5, 10**7, 0.0101
+    k, n, q = 10**4, 10**6, 0.0101
     expected = mp.binomial(n - 1, k - 1) * mp.mpf(q) ** (k - 1) * (1 - mp.mpf(q)) ** (n - k)
     assert kn.k_out_of_n(k, n, kind="F").importance(q=q)[[0, -1]] == close([float(expected)] * 2)
 

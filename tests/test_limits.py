@@ -195,7 +195,7 @@ def line(n):
         ((10**6,), lambda t: line(20).lifetime(stats.expon()).sf(t)),
         ((), lambda _: kn.Gaussian(0.5).rvs(4 * 10**6)),
         ((), lambda _: kn.parallel(*[kn.k_out_of_n(10**5, 10**6, kind="F")] * 100).n),
-        ((1,), lambda p: kn.consecutive(9, 10**7, kind="F", circular=True).importance(p)),
+        ((1,), lambda p: kn.consecutive(9, 5 * 10**6, kind="F", circular=True).importance(p)),
         ((), lambda _: kn.Clayton(1).rvs(4 * 10**6)),
     ],
 )

@@ -22,7 +22,7 @@ UNEQUAL = np.linspace(0.9, 0.99, 1000)
 SLOW_CALL = """
 import itertools, kofnlib as kn
 kn._progress.monotonic = itertools.count().__next__
-print(kn.consecutive(3, 40, kind="F").simulate(0.5, size=10).size)
+print(kn.consecutive(3, 20_000, kind="F").simulate(0.5, size=10).size)
 """
 SHOWN = {name: value for name, value in os.environ.items() if name != "TQDM_DISABLE"}
 
@@ -89,7 +89,7 @@ def test_an_error_ends_the_tasks(drawn):
         lambda: LINE.reliability(UNEQUAL, copula=kn.Clayton(1)),
         lambda: kn.consecutive(50, 10**9, kind="F").reliability(0.5),
         lambda: LINE.importance(np.tile(UNEQUAL, (200, 1))),
-        lambda: LINE.simulate(0.9, size=10),
+        lambda: LINE.simulate(0.9, size=200),
         lambda: kn.series(*[LINE] * 3),
         lambda: LINE.failure_time(UNEQUAL),
         lambda: kn.consecutive(3, 200, kind="F").signature(),

@@ -122,3 +122,16 @@ def test_simulation_reports_an_interval_that_covers():
     assert found[0] == LINE.simulate(0.5, size=400)
     sure = LINE.simulate(1, size=100)
     assert (sure.value, sure.low, sure.high) == close((1, 0.025**0.01, 1))
+
+
+@pytest.mark.parametrize(("kind", "fatal"), [("F", 700), ("G", 1301)])
+def test_the_signature_of_a_large_count(kind, fatal):
+    signature = kn.k_out_of_n(700, 2000, kind=kind).signature()
+    assert signature == tuple(int(i == fatal) for i in range(1, 2001))
+
+
+def test_states_are_followed_across_stretches():
+    states = np.ones((997, 1000), dtype=bool)
+    for start, row in enumerate(states):
+        row[start : start + 2 + start % 2] = False
+    assert kn.consecutive(3, 1000, kind="F")(states).tolist() == [1, 0] * 498 + [1]

@@ -111,9 +111,10 @@ class Diagram:
     def works(self, states: Array) -> Array:
         """Follow each column of ``states`` (n, batch) to its terminal."""
         node = np.zeros(states.shape[1], dtype=np.intp)
-        layers = zip(self.layers(), self.as_read(states), strict=True)
-        for moves, state in steps(layers, "the structure function", self.n):
-            node = moves[state, node]
+        layers, rows = self.layers(), self.as_read(states)
+        for part in steps(chunks(self.n, 2**16 // (len(node) + 1)), "the structure function"):
+            for state, moves in zip(rows[part].astype(np.intp), layers, strict=False):
+                node = moves[state, node]
         return self.accept[node]
 
     def best_path(self, values: Array, join: np.ufunc, empty: Any, nothing: Any) -> Array:
