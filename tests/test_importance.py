@@ -138,3 +138,10 @@ def test_more_digits_are_refused_if_they_would_take_hours(monkeypatch):
     monkeypatch.setattr(pivot, "_A_DECIMAL_NODE", 1e13)
     with pytest.raises(ValueError, match="operations"):
         system.importance(p)
+
+
+def test_a_circle_with_more_digits():
+    ring, q = kn.consecutive(3, 11, kind="F", r=2, circular=True), np.array([[0.25]])
+    found = np.array([0.0, 0, 0, 1]).reshape(4, 1, 1)  # as if every digit had cancelled
+    pivot._polish(ring._diagram, q, 1 - q, found)
+    assert found[0, 0, 0] == close(float(ring.importance(q=[Fraction(1, 4)] * 11)[5]))
