@@ -4,7 +4,7 @@ import inspect
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from functools import lru_cache
 from pathlib import Path
@@ -113,6 +113,20 @@ def _doubts() -> Iterator[list[str]]:
     doubts += dict.fromkeys(" ".join(str(w.message).split()).rstrip(".") for w in about_accuracy)
 
 
+def _look_ahead(model: Model, work: list[_Claimed], block: int = 256) -> None:
+    """Read the lifetimes at many times at once, which is much faster than at each in turn.
+
+    A block with a warning or an error is left to its cells, so that the right ones get it.
+    """
+    times = sorted({claimed.given["t"] for claimed in work})
+    for start in paced(range(0, len(times), block), "reading the lifetimes"):
+        with suppress(ValueError, ArithmeticError):
+            with _doubts() as doubts:
+                tails = model.tails(some := times[start : start + block])
+            if not doubts:
+                model.ahead.update(zip(some, tails, strict=True))
+
+
 def _evaluate(model: Model, claimed: _Claimed, given: dict[str, Any]) -> tuple[Any, list[str]]:
     """Return the true value of a cell at some inputs, and any reasons to doubt it."""
     with model.sheet.at(claimed.number, claimed.name), _doubts() as doubts:
@@ -211,6 +225,8 @@ def judge(path: Path, options: Options) -> Judged:
         without = (sheet.headers[name] for name in claims if not _takes(name, "copula"))
         sheet.ignored += [f"the copula for {name!r}, whose formula has none" for name in without]
     work, results = _claimed_cells(model, claims), {}
+    if model.lifetimes:
+        _look_ahead(model, work)
     for i in paced(_mixed(len(work)), f"checking {path.name}"):
         results[i] = _judge_cell(model, work[i], doubted)
     headings, title = {x: sheet.headers[x] for x in claims}, f"Judged with {', '.join(model.words)}"

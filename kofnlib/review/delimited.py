@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from kofnlib._progress import tick
-from kofnlib.review.grids import MAX_COLUMNS, BadInput, Field, Row
+from kofnlib.review.grids import MAX_COLUMNS, BadInput, Field, Row, is_empty
 from kofnlib.review.numbers import is_number
 
 DELIMITERS = "\t;,| "
@@ -108,23 +108,25 @@ class _Splitter:
         over_lines = [cell for cell in cells if "\n" in cell]
         return self.quoted_numbers(over_lines) > 0 or len(cells) > self.width > 0
 
+    def is_like_a_row(self, line: list[str], columns: set[int]) -> bool:
+        """Whether a line has numbers in most of these columns, unlike a sentence with a list."""
+        places = _numeric(line) & columns
+        words = any(not is_empty(line[i]) for i in columns - places if i < len(line))
+        return 2 * len(places) > len(columns) and (len(line) == self.width or not words)
+
     def hides_rows(self, cells: list[str], lines: list[str]) -> bool:
-        """Whether two lines of one CSV row each have numbers in most of its numeric columns.
+        """Whether two lines of one CSV row would each be a row, but for the quotes.
 
         A note that holds no numbers never does this: its row's numbers lie on either side of it.
         """
         columns = _numeric(cells)
         with_digits = (line for line in lines if re.search(r"\d", line))
-        found = [_numeric(_Splitter(line, self.delimiter).line(0)[0]) for line in with_digits]
+        found = [_Splitter(line, self.delimiter).line(0)[0] for line in with_digits]
         if not columns:
-            return any(len(places) > 1 for places in found)
+            return any(len(_numeric(line)) > 1 for line in found)
         if self.width not in (0, len(cells)) and self.quoted_numbers(cells) > 1:
             return True  # the quotes are in different columns
-        quoted = (line for cell in cells if "\n" in cell for line in cell.split("\n"))
-        counts = [count for line in quoted if (count := self.quoted_numbers([line]))]
-        if len(counts) > 1 and sum(counts) >= len(columns):
-            return True  # they hold the end of one row and the start of another
-        return sum(2 * len(places & columns) > len(columns) for places in found) > 1
+        return sum(self.is_like_a_row(line, columns) for line in found) > 1
 
     def doubts(self, number: int, cells: list[str], written: str) -> tuple[list[str], str]:
         """Return the remarks on the quotes of a row, and the fault if it cannot be trusted."""
@@ -133,7 +135,8 @@ class _Splitter:
             remarks.append("a ditto mark, or a quote that is not closed ({rows})")
         if len(lines) > 1:
             last = number + len(lines) - 1
-            remarks.append(f"the line breaks in a quoted cell, from {{rows}} to row {last}")
+            if self.quoted_numbers(cells) or len(cells) < self.width:
+                remarks.append(f"the line breaks in a quoted cell, from {{rows}} to row {last}")
             if self.hides_rows(cells, lines):
                 fault = (
                     f"a quote opens here and closes in row {last}, around what look like rows of "

@@ -37,6 +37,8 @@ _FRACTION = re.compile(r"[0#?,]+/(?:(?P<fixed>[1-9]\d*)|(?P<free>[0#?]+))")
 _USUAL = (None, (">=", 0), (">", 0))
 #: Words that change what the digits beside them mean.
 _MEANINGFUL = re.compile(r"[<>≤≥±%‰‱]|\bpp[mb]\b|per ?cent|pour ?cent", re.IGNORECASE)
+#: The end of a label that would run into the digits, as do "0." and "1 - ".
+_JOINED = re.compile(r"\d[.,]?\s*$|(?<![^\W\d])[.,]$|\w\s*[-−–]\s*$")
 #: Wide enough for every float, and it rounds a tie away from zero as spreadsheets do.
 _ARITHMETIC = Context(prec=1000, rounding=ROUND_HALF_UP)
 
@@ -85,6 +87,8 @@ def _choose(value: float, code: str) -> tuple[_Section, bool]:
     sections = _sections(code)[:3]
     if "@" in sections[-1].tokens:  # that one is for text
         sections = sections[:-1] or _sections("General")
+    if len(sections) == 1 and sections[0].condition:  # a spreadsheet adds one for the rest
+        sections = [*sections, *_sections("General")]
     unwritten: list[tuple[str, float] | None] = [None]
     if len(sections) > 1:
         unwritten = [(">=", 0), None] if len(sections) == 2 else [(">", 0), ("<", 0), None]
@@ -181,7 +185,8 @@ def _without_words(before: str, digits: str, after: str) -> str:
     sign = "-" * len(re.findall(r"[-−–](?![^\W\d])", before))
     attempts = [sign + digits + after] if not before.strip(" -−–+") else []
     percent, unit = "%" * ("%" in after), after.replace("%", "", 1)
-    joined = re.search(r"\d[.,]?\s*$|(?<![^\W\d])[.,]$", before) or re.search(r"[\d⁰¹²³⁴-⁹]", unit)
+    unit = re.sub(r"\(\d+\)|\[\d+\]", "", unit)  # the mark of a footnote
+    joined = _JOINED.search(before) or re.search(r"[\d⁰¹²³⁴-⁹]", unit)
     if not joined and not _MEANINGFUL.search(f"{before} {unit}"):
         attempts.append(sign + digits + percent)
     for attempt in attempts:

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 import kofnlib as kn
+from kofnlib._checks import Array
 from kofnlib.review import columns, models, numbers
 from kofnlib.review.grids import DATE, BadInput, Field
 from kofnlib.review.sheets import Sheet
@@ -35,6 +37,7 @@ class Options:
     survival: bool = False
 
 
+@lru_cache(maxsize=1024)  # most inputs repeat down their column
 def _value(name: str, text: str, mark: str | None) -> Any:
     if name in ("kind", "circular"):
         return columns.kind(text) if name == "kind" else columns.flag(text)
@@ -67,6 +70,8 @@ class Model:
         rates = options.rates.split(",") if options.rates else []
         specs = options.lifetime or [f"expon:rate={rate}" for rate in rates]
         self.lifetimes = [models.lifetime(spec) for spec in specs]
+        #: The components' q and p by time, as far as they are known ahead and beyond doubt.
+        self.ahead: dict[Fraction, Array] = {}
         self.copula = models.copula(options.copula) if options.copula else None
         if options.survival:
             if self.copula is None:
@@ -135,16 +140,18 @@ class Model:
                     )
         return given
 
+    def tails(self, times: list[Fraction]) -> Array:
+        """Return the q and the p of each lifetime, in an array of shape (times, 2, lifetimes)."""
+        t = np.array(times, dtype=float)
+        return np.transpose([(life.cdf(t), life.sf(t)) for life in self.lifetimes])
+
     def chances(self, given: dict[str, Any], system: kn.System) -> dict[str, Any]:
         """Return the p or the q of a row: exact if that is cheap, or else the smaller as floats."""
         if self.lifetimes:
             if len(self.lifetimes) not in (1, given["n"]):
                 raise ValueError(f"{len(self.lifetimes)} lifetimes were given for n = {given['n']}")
-            t = np.array(float(given["t"]))
-            q, p = (
-                np.array([getattr(life, side)(t) for life in self.lifetimes])
-                for side in ("cdf", "sf")
-            )
+            t = given["t"]
+            q, p = self.ahead[t] if t in self.ahead else self.tails([t])[0]
             return {"q": q} if q.min() < p.min() else {"p": p}
         q = given["q"] if "q" in given else 1 - given["p"]
         if system.n * system._diagram.width <= EXACT_NODES:

@@ -56,7 +56,8 @@ def parse(text: str) -> Printed:
             bare = value in (0, 1) and not found["power"] and "." not in digits
             if abs(value) < 10**300:
                 return Printed(value, None if bare else unit)
-    raise ValueError(f"{text[:40]!r} is not a number")
+    hint = "; write the value in place of a ditto mark" * (text in ('"', "''", "”", "″", "〃", "»"))
+    raise ValueError(f"{text[:40]!r} is not a number{hint}")
 
 
 @lru_cache(maxsize=1024)

@@ -1,4 +1,4 @@
-"""Find the table in a CSV, TSV or xlsx file. Each row is kept, or named as left out."""
+"""Find the table in a CSV, TSV or xlsx file. Each row of data is kept, or named as left out."""
 
 import re
 import unicodedata
@@ -94,6 +94,12 @@ def _best(path: Path, found: dict[str, tuple[int, Row | None]]) -> tuple[str, Ro
     return best, header
 
 
+def _has_numbers(rows: Iterable[Row]) -> bool:
+    """Whether there may be data in some rows, even with several values in one cell."""
+    texts = (cell.stored for row in rows for cell in row.cells)
+    return any(is_number(piece) for text in texts for piece in re.split(r"[\t;,|\n]", text))
+
+
 def _from_workbook(path: Path, raw: bytes, namer: Namer, wanted: str | None) -> Sheet:
     from kofnlib.review.workbook import worksheets  # openpyxl is slow to import
 
@@ -107,7 +113,9 @@ def _from_workbook(path: Path, raw: bytes, namer: Namer, wanted: str | None) -> 
     if len(tables := [name for name, (known, _) in found.items() if known > 1]) > 1:
         raise BadInput(f"{path} has tables on the worksheets {tables}; choose one with --sheet")
     sheet = _Collector(path, header, namer, None).collect(tabs[best].rows())
-    sheet.ignored += [f"worksheet {name!r}" for name in tabs if name != best and tabs[name].cells]
+    if wanted is None:
+        others = (name for name in tabs if name != best and _has_numbers(tabs[name].rows()))
+        sheet.ignored += [f"worksheet {name!r}" for name in others]
     return sheet
 
 
@@ -144,8 +152,6 @@ class _Collector:
         #: The name of each known column by its place, and the places that have no header.
         self.names: dict[int, str] = {}
         self.unnamed: set[int] = set()
-        #: The rows to which each remark applies.
-        self.remarks: dict[str, list[int]] = defaultdict(list)
         with self.sheet.at(header.number):
             self._name_columns(namer)
 
@@ -167,37 +173,40 @@ class _Collector:
             if odd_break and any(map(is_number, self.titles[place + 1 :])):
                 raise ValueError(f"{odd_break[0]!r} joins a row to the header; start a new line")
 
-    def _why_not_data(self, number: int, texts: list[str], filled: list[int]) -> str:
+    def _is_layout(self, row: Row) -> bool:
+        """Whether a row holds no data to lose: a title, the header again, or a rule of dashes."""
+        texts = [cell.stored for cell in row.cells]
+        if row.number < self.sheet.start:
+            return not _has_numbers([row])
+        repeats = texts[: self.width] == self.titles[: self.width]
+        return all(map(is_empty, texts)) or (repeats and row.number > self.sheet.start)
+
+    def _why_not_data(self, number: int, values: list[str]) -> str:
         if number < self.sheet.start:
             return "which is above the header"
-        if [texts[place] for place in filled] in ([], ['"']):
+        if values == ['"']:
             return "which holds no value"
-        if texts[: self.width] == self.titles[: self.width]:
-            return "which repeats the header"
-        only = texts[filled[0]] if len(filled) == 1 < len(self.names) else ""
+        only = values[0] if len(values) == 1 < len(self.names) else ""
         return "a line of text" if re.search(r"[^\W\d]{3}|^#", only) and "\n" not in only else ""
 
     def _add(self, row: Row) -> None:
-        texts = [cell.stored for cell in row.cells]
-        filled = [place for place, text in enumerate(texts) if not is_empty(text)]
-        if reason := self._why_not_data(row.number, texts, filled):
+        filled = [place for place, cell in enumerate(row.cells) if not is_empty(cell.stored)]
+        if reason := self._why_not_data(row.number, [row.cells[i].stored for i in filled]):
             self.sheet.ignored.append(f"row {row.number}, {reason}")
             return
         if self.delimiter and filled[-1] >= self.width:
             hint = "; with decimal commas, separate the columns by semicolons"
             cause = f"{filled[-1] + 1} cells under {self.width} headers"
             raise ValueError(cause + hint * (self.delimiter == ","))
-        if self.delimiter and len(texts) <= max(self.names):
-            self.remarks["the last columns, where a row stops short of them ({rows})"] += [
-                row.number
-            ]
         self.unnamed |= {i for i in filled if i >= self.width or not self.titles[i]}
         cells = {self.names[i]: row.cells[i] for i in filled if i in self.names}
         self.sheet.rows.append((row.number, cells))
 
     def collect(self, rows: Iterable[Row]) -> Sheet:
         sheet, below = self.sheet, 0
+        remarks: dict[str, list[int]] = defaultdict(list)  # the rows to which each applies
         for row in rows:
+            tick()
             below += row.number > sheet.start
             if below > MAX_ROWS:
                 raise BadInput(
@@ -206,13 +215,14 @@ class _Collector:
             with sheet.at(row.number):
                 if row.fault:
                     raise ValueError(row.fault)
+                if self._is_layout(row):
+                    continue
                 if row.number != sheet.start:
                     self._add(row)
             for remark in row.remarks:
-                self.remarks[remark].append(row.number)
-            tick()
+                remarks[remark].append(row.number)
         sheet.ignored += [f"column {i + 1}, which has no header" for i in sorted(self.unnamed)]
-        sheet.ignored += [x.replace("{rows}", name_rows(at)) for x, at in self.remarks.items()]
+        sheet.ignored += [x.replace("{rows}", name_rows(at)) for x, at in remarks.items()]
         if not sheet.rows:
             raise BadInput(f"{sheet.path}, row {sheet.start + 1}: no row of data under the header")
         return sheet

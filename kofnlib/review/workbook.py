@@ -151,8 +151,6 @@ class Worksheet(WorkSheetParser):
             for column, row in sources.items():
                 if column <= MAX_COLUMNS and column in self.cells[row]:
                     cells[column - 1] = self._field(row, column)
-            if self.row_dimensions.get(str(number), {}).get("hidden") in ("1", "true"):
-                remarks.append("that some rows are hidden; they are read too ({rows})")
             if number in self.covered:
                 remarks.append("the values that a merged cell covers ({rows})")
             fault = f"more than the limit of {MAX_COLUMNS} columns" * (width > MAX_COLUMNS)

@@ -3,6 +3,7 @@
 import io
 import itertools
 import json
+import math
 import re
 import shutil
 import warnings
@@ -19,6 +20,7 @@ from openpyxl.styles.numbers import NumberFormat
 from kofnlib import _progress, cli
 from kofnlib.published.folders import DATA
 from kofnlib.review import checking
+from kofnlib.review.inputs import Model
 
 # One component, so the reliability is p.
 ROWS = [["n", "k", "p", "reliability"], [1, 1, 0.125, 0.125], [1, 1, 0.625, 0.625]]
@@ -99,7 +101,7 @@ READ = {
     "built-in 44": ({"D2": "0%", "xml": [('numFmtId="9"', 'numFmtId="44"')]}, "0.13 0.625", ""),
     "wrong size": ({"xml": [('ref="A1:D3"', 'ref="A1:B2"')]}, "0.125 0.625", ""),
     "gap": ({"xml": [(r'r="([A-D]?)3"', r'r="\g<1>900000"')]}, "0.125 0.625", ""),
-    "hidden": ({"edit": hide}, "0.125 0.625", r"hidden.*\(row 2\)"),
+    "hidden": ({"edit": hide}, "0.125 0.625", ""),
     "covered": ({"xml": merged("D2:D1048576")}, "0.125 0.125", r"merged cell covers \(row 3\)"),
     "blanked": ({"D2": ";;;"}, "0.625", "';;;' of cell D2 hides it"),
     "odd input": ({"C2": "[DBNum1]0"}, "0.125 0.625", "cell C2 .* read as stored"),
@@ -113,6 +115,11 @@ READ = {
         {"edit": lambda sheet: sheet.parent.create_sheet("More").append(ROWS[1])},
         "0.125 0.625",
         "worksheet 'More'",
+    ),
+    "sheet of words": (
+        {"edit": lambda sheet: sheet.parent.create_sheet("Notes").append(["From Table 3"])},
+        "0.125 0.625",
+        "",
     ),
     "column style": (
         {"edit": lambda sheet: setattr(sheet.column_dimensions["D"], "number_format", "0.0")},
@@ -200,6 +207,35 @@ def test_a_doubtful_value_is_no_ground_for_a_mismatch(check, monkeypatch, tmp_pa
     assert (code, [cell["verdict"] for cell in cells]) == (1, ["match", "untested"])
     assert all("did not converge" in cell["note"] for cell in cells) and "(row 3)" in err
     assert "did not converge" in page.read_text("utf-8")
+
+
+def test_a_doubt_about_a_lifetime_reaches_its_own_row(check):
+    """SciPy loses this tail, which is about 1e-400, and the density too."""
+    text = b"n,k,t,R\n1,1,1,0.1\n1,1,1e200,0.5\n1,1,1e200,0.0\n"
+    code, cells, err = check(text, "--lifetime", "ncf:3,4,1")
+    assert (code, [cell["verdict"] for cell in cells]) == (1, ["mismatch", "untested", "match"])
+    assert ["sf may be inaccurate" in cell["note"] for cell in cells] == [False, True, True]
+    assert "(row 3)" in err
+
+
+def test_a_doubt_about_a_correlation_reaches_the_reviewer(check):
+    text = b"n,k,q,unreliability\n4,4,0.3,0.5\n4,4,0.3,0.5\n"
+    code, cells, err = check(text, "--copula", "student:-0.333333333333,0.1")
+    assert (code, [cell["verdict"] for cell in cells]) == (1, ["untested"] * 2)
+    assert all("nearly singular" in cell["note"] for cell in cells) and "(row 2, 3)" in err
+
+
+def test_lifetimes_are_read_at_many_times_at_once(check, monkeypatch):
+    calls, real, times = [], Model.tails, range(300, 0, -1)
+    monkeypatch.setattr(Model, "tails", lambda *given: calls.append(1) or real(*given))
+    rows = (f"2,1,{t / 100},{math.exp(-3 * t / 100):.6e}" for t in times)
+    code, cells, _ = check("\n".join(["n,k,t,R", *rows]).encode(), "--rates", "1,2")
+    assert (code, len(cells), len(calls)) == (0, 300, 2)
+
+
+def test_a_ditto_mark_in_place_of_a_number_is_called_one(check):
+    code, _, err = check(TEXT.encode() + b'1,",0.5,0.5\n')
+    assert code == 2 and re.search("row 4, column 'k'.*ditto mark", err)
 
 
 @pytest.mark.parametrize("slow", [1, 500])

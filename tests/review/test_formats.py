@@ -54,6 +54,10 @@ def test_the_decimal_value_is_rounded_half_away(digits, shift, places, percent):
         (0.5, "?/8", "1/2"),
         (0, r'_(* #,##0.00_);_(* \(#,##0.00\);_(* "-"??_);_(@_)', ""),
         (0.5, ";;;", ""),
+        (0.981, "[<0.01]0.0E+00", "0.981"),
+        (-0.981, "[>1]0.0", "-0.981"),
+        (0.981, '0.00" (3)"', "0.98"),
+        (0.981, '0.00"[12]"', "0.98"),
     ],
 )
 def test_decoration_goes_and_meaning_stays(value, code, text):
@@ -74,7 +78,9 @@ def test_decoration_goes_and_meaning_stays(value, code, text):
         (0.5, '0.0" ppm"', "not a plain number"),
         (5, '"0."000', "not a plain number"),
         (0.5, '0"."00', "among its digits"),
-        (0.5, "[>1]0.0", "no section"),
+        (0.5, "[>1]0.0;[<0]0.00", "no section"),
+        (0.25, '"1-"0.00', "not a plain number"),
+        (0.25, '"R - "0.00', "not a plain number"),
         (0.5, "[DBNum1]0.0", "not understood"),
     ],
 )

@@ -77,8 +77,10 @@ def test_each_typed_row_is_read_rightly_or_named(rng, read):
     except BadInput as error:
         assert named([str(error)])
     else:
-        wrong = {number for number in data if contents(sheet).get(number) != data[number]}
-        assert wrong <= named(sheet.ignored)
+        found = contents(sheet)
+        lost = {number for number in data if data[number] not in found.values()}
+        assert lost <= named(sheet.ignored)
+        assert all(found[number] == data[number] for number in found.keys() & data.keys() - lost)
 
 
 def written_file(rng):
@@ -141,14 +143,27 @@ def test_a_doubtful_row_is_refused(text, message, read):
 
 
 def test_each_row_that_is_left_out_is_named(read):
-    sheet = read(f'7,2,0.9,0.5\n\n{HEAD}8,2,0.9,0.5,"a\nb"\n{HEAD}-,-,-\n# more\n9,2\n')
-    assert list(contents(sheet)) == [4, 9]
+    sheet = read(f'7,2,0.9,0.5\n\n{HEAD}8,2,0.9,0.5,"a\n0.4"\n"\n# more\n9,2\n')
+    assert list(contents(sheet)) == [4, 8]
     assert sheet.ignored == [
         "column 'note'",
         "row 1, which is above the header",
-        "row 6, which repeats the header",
-        "row 7, which holds no value",
-        "row 8, a line of text",
+        "row 6, which holds no value",
+        "row 7, a line of text",
         "the line breaks in a quoted cell, from row 4 to row 5",
-        "the last columns, where a row stops short of them (row 9)",
+        "a ditto mark, or a quote that is not closed (row 6)",
     ]
+
+
+@pytest.mark.parametrize("title", ["Table 1", "sep=,", '"Table 1, of\nthe paper"'])
+def test_what_holds_no_data_needs_no_remark(title, read):
+    sheet = read(f'{title}\n{HEAD}-,-,-\n8,2,0.9,0.5,"see\nTable 3"\n{HEAD}9,2,0.9,0.5\n')
+    assert (len(sheet.rows), sheet.ignored) == (2, ["column 'note'"])
+
+
+@pytest.mark.parametrize(
+    "note", ["k = 1,2,3,4\nn = 5,6,7,8", "valeur 0,981, pas 0,98\nvoir 0,972, 0,97"]
+)
+def test_a_note_may_list_numbers(note, read):
+    sheet = read(f'{HEAD}7,2,0.9,0.5,"{note}"\n8,2,0.9,0.5,\n')
+    assert list(contents(sheet)) == [2, 4]
