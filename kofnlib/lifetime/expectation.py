@@ -37,19 +37,22 @@ class _Stretch:
         self.outward = self.works == (self.sign > 0)
         #: The sum of the values of g that are not finite, and the largest error of a term.
         self.wild = self.slack = 0.0
+        #: Whether times were left out, of a probability that floats can feel, since g fails there.
+        self.is_cut = False
 
     def _times(self, y: Array) -> Times:
         return Times.away(self.origin, self.sign, y)
 
-    def _call(self, t: float) -> float:
+    def _probe(self, t: float) -> float:
+        """Return g at a time so unlikely that its arithmetic may well fail."""
         try:
-            return float(self.func(np.float64(t)))
-        except OverflowError:
-            return np.inf
+            return float(self.func(t))
+        except (ArithmeticError, ValueError):
+            return np.nan
 
     def _g(self, y: Array) -> Array:
         points, place = np.unique(self._times(y).value, return_inverse=True)
-        values = np.array([self._call(t) for t in steps(points.tolist(), "expect")])
+        values = np.array([float(self.func(t)) for t in steps(list(points), "expect")])
         return values[place].reshape(y.shape)
 
     def _finite_g(self, y: Array) -> Array:
@@ -81,8 +84,10 @@ class _Stretch:
     def _in_reach(self, y: Array) -> Array:
         """Return where the tail and g are both within the range of floats, or must be."""
         bound = self.curves.log_bound(self._times(y), self.works) - self.log_unit
-        found, far = bound > -_DEPTH, (bound > -_DEPTH) & (bound < -40)
-        found[far] = np.abs(self._g(y[far])) < 1e250
+        found, far = bound > -_DEPTH, (bound > -_DEPTH) & (bound < -12)
+        g = np.array([self._probe(t) for t in self._times(y[far]).value])
+        found[far] = np.abs(g) < 1e250
+        self.is_cut |= bool((~np.isfinite(g) & (bound[far] > -40)).any())
         if not self.curves.is_rough:
             log, slack = self._log_tail(y[found])
             found[found] = (log > -640) & ((slack < log - 7) | (log > -7))
@@ -175,6 +180,8 @@ def _integral(stretches: list[_Stretch], curves: Curves) -> tuple[float, bool]:
     total, doubt = parts.sum(axis=0)
     if doubt == np.inf:
         return np.nan, False
+    if any(s.wild != 0 or s.is_cut and np.isfinite(total) for s in stretches):
+        return total, False
     return total, not doubt > max(1e-7, 10 * curves.accuracy) * max(size, np.abs(parts[:, 0]).sum())
 
 
@@ -197,7 +204,7 @@ def expect(
 
     value, sure = integral(func)
     if not sure and (conditional or not abs(value) * np.exp(log_unit) < 1e-280):
-        warn("expect", f"func is too rough or grows too fast, or {curves.cause}")
+        warn("expect", f"func is too rough, too large or not finite somewhere, or {curves.cause}")
     if conditional:
         return float(np.float64(value) / integral(lambda _: 1.0)[0])
     value = value * np.exp(log_unit / 2) * np.exp(log_unit / 2) if np.isfinite(value) else value

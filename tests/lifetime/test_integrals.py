@@ -91,6 +91,26 @@ def test_expect(law, arguments, expected):
     assert ONE.lifetime(law).expect(**arguments) == close(expected, 1e-7)
 
 
+@pytest.mark.parametrize(
+    ("law", "func", "expected"),
+    [
+        (E(), lambda t: t / (np.exp(t) - 1), math.pi**2 / 6 - 1),
+        (E(), lambda t: math.log(1 - math.exp(-t)), -1),
+        (stats.pareto(3), lambda t: np.exp(t) / np.exp(t), 1),
+        (stats.pareto(3), lambda t: math.exp(t) / math.exp(t), 1),
+        (E(), lambda t: inf if t > 1 else 0, inf),
+    ],
+)
+def test_expect_warns_of_a_function_that_fails_in_floats(law, func, expected):
+    with pytest.warns(RuntimeWarning, match="not finite"):
+        assert ONE.lifetime(law).expect(func) == close(expected, 1e-7)
+
+
+def test_an_overflow_at_likely_times_is_not_taken_for_infinity():
+    with pytest.raises(OverflowError):
+        ONE.lifetime(E(scale=1000)).expect(lambda t: 1 / (1 + math.exp(t)))
+
+
 def test_expect_under_a_copula():
     life = kn.parallel(2).lifetime(stats.uniform(), kn.Clayton(1))  # Q = t / (2 - t)
     assert life.expect(lambda t: (2 - t) ** 2, ub=0.5) == close(1, 1e-7)
