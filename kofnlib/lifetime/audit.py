@@ -27,6 +27,18 @@ class AuditedTail:
         return self.source.log_tail(self.upper, x)
 
     @cached_property
+    def _has_gap(self) -> bool:
+        """Whether the density vanishes and the tail does not. Then SciPy's values must stand.
+
+        The mass that the integral lacks lies further on, as in a histogram, or at infinity.
+        """
+        if self.source.sound or (void := self.tail.first_void()) is None:
+            return False
+        table = self.tail.table
+        unseen = self.lost_mass() + np.exp(table.log[-1]) + np.exp(table.slack[0])
+        return self.source.has_mass_past(self.upper, void, min(1.01 * unseen, 0.9))
+
+    @cached_property
     def _limit(self) -> float:
         """The position up to which SciPy's tail agrees with the integral of its density."""
         if self.source.sound:
@@ -75,12 +87,17 @@ class AuditedTail:
         tail, u = self.tail, self.tail.position(x)
         found = np.array([np.where(u < np.inf, np.nan, -np.inf), np.full(len(u), -np.inf)])
         is_float = ~x.is_extreme & ~(tail.is_crowded(u) & (x.rounding != 0)) & (u < np.inf)
-        agreed = is_float & (u <= self._limit)
-        found[0, agreed] = self._theirs(x.value[agreed])
+        agreed = u < np.inf if self._has_gap else is_float & (u <= self._limit)
+        found[0, agreed] = self._theirs(np.nan_to_num(x.value[agreed]))
         if (ours := np.isnan(found[0])).any():
             found[:, ours] = tail.log_tail(u[ours])
-        if self.source.sound:
+        if self._has_gap:  # past it, a tail that has underflowed is about as small as its density
+            lost = ours & (u > tail.last)
+            found[0, lost], found[1, lost] = -np.inf, np.fmax(tail.level(u[lost]), -np.inf)
+        if self.source.sound or self._has_gap:
             return np.minimum(found, 0)
+        if self.source.only_density and (lost := abs(self.lost_mass())) > 1e-5:
+            found[1] = np.logaddexp(found[1], np.where(u < np.inf, np.log(lost), -np.inf))
         error = np.interp(u, tail.table.knots, tail.table.error)
         loose = (error > 1e-8) & (found[0] < -7)  # agreement is only as good as the density
         log_error = np.where(ours, self._log_bias, np.log(np.where(loose, error, 0)))
@@ -99,7 +116,7 @@ class AuditedTail:
             log[crowded] = tail.level(u[crowded]) - tail.log_stretch(u[crowded])
         may_underflow = not self.source.sound and not tail.is_steep
         ours = inside & (x.is_extreme | ~np.isfinite(log) | may_underflow)
-        if ours.any() and (ours := ours & (u > tail.last)).any():
+        if ours.any() and (ours := ours & (u > tail.last)).any() and not self._has_gap:
             far = tail.beyond(u[ours])
             log[ours] = far.log + far.log_rate
             slack[ours] = np.fmax(slack[ours], far.slack + np.nan_to_num(far.log_rate))

@@ -58,7 +58,9 @@ class Law:
         shape = least if singular else spreads.min(), spreads[int(upper)], source.floor
         tail = Tail(lambda x: source("logpdf", sign * x), start, end, *shape)
         sooner = None if source.sound else tail.sudden_end()
-        return tail if sooner is None else Tail(tail.log_pdf, start, sooner, *shape)
+        if sooner is None or source.has_mass_past(upper, sooner):
+            return tail
+        return Tail(tail.log_pdf, start, sooner, *shape)
 
     @cached_property
     def _tails(self) -> list[AuditedTail]:

@@ -20,6 +20,12 @@ _SOUND = {"chi2", "erlang", "expon", "gamma", "gompertz", "lognorm", "lomax", "n
 _COSTLY = {"levy_stable": -23.0, "studentized_range": -45.0}
 
 
+def _leaves_out(family: type, method: str) -> bool:
+    """Whether a class leaves a method to SciPy's generic numerics."""
+    owners = [c.__name__ for c in family.__mro__ if {method, "_" + method} & vars(c).keys()]
+    return owners == ["rv_continuous"]
+
+
 class Source:
     """The methods of a ``distribution``, called with the given shapes."""
 
@@ -33,8 +39,9 @@ class Source:
         self.sound = name in _SOUND and modest and not hasattr(distribution, "dist")
         self.floor = _COSTLY.get(name)
         # SciPy takes a finite difference of the cdf if a class defines no density.
-        owners = [c.__name__ for c in family.__mro__ if "_pdf" in vars(c)]
-        self.density_slack = np.log(3e-11) if owners == ["rv_continuous"] else -np.inf
+        self.density_slack = np.log(3e-11) if _leaves_out(family, "pdf") else -np.inf
+        #: Whether its tails are only integrals of its density, which know no more than ours.
+        self.only_density = _leaves_out(family, "cdf")
         #: How many values of each method take a fraction of a second.
         self._pace: dict[str, int] = defaultdict(lambda: 64)
 
@@ -52,8 +59,16 @@ class Source:
                 return np.full(1, np.nan)
             return np.concatenate([self._attempt(method, half) for half in np.array_split(z, 2)])
 
+    def _unchecked_tail(self, name: str, z: Array) -> Array:
+        """Call a sound family's own formula. SciPy's checks around it take ten times as long."""
+        found = getattr(self._distribution, "_" + name)(z, *self._args, **self._kwds)
+        found[z <= self.low], found[z >= self.high] = name == "sf", name == "cdf"
+        return found
+
     def __call__(self, name: str, z: Array) -> Array:
         """Return the values of a method, with NaN in place of an error."""
+        if self.sound and name in ("cdf", "sf"):
+            return self._unchecked_tail(name, z)
         method, found = self.method(name), np.full(len(z), np.nan)
         if method is None or not len(z):
             return np.log(self(name[3:], z)) if name.startswith("log") else found
@@ -80,3 +95,8 @@ class Source:
                 kept |= (log == -np.inf) & ~(self("logpdf", z[small]) > -np.inf)
             found[small] = np.where(kept, log, np.nan)
         return np.where(found <= 0, found, np.nan)
+
+    def has_mass_past(self, upper: bool, x: float, at_most: float = 0.9) -> bool:
+        """Whether the tail at x is more than rounding, and no failed integral."""
+        tail = np.exp(self.log_tail(upper, np.array([x]))[0])
+        return not self.only_density and bool(1e-10 < tail < at_most)

@@ -163,6 +163,12 @@ class Tail:
         u, _, j = self._reach
         return float(u[j])
 
+    def first_void(self) -> float | None:
+        """Return the point that follows the last knot, if the density has vanished there."""
+        u, level, j = self._reach
+        vanished = j + 1 < len(u) and level[j + 1] - self.log_stretch(u[j + 1]) < _FAINT
+        return float(self.point(u[j + 1])) if vanished else None
+
     @cached_property
     def is_steep(self) -> bool:
         """Whether the density is known down to the level `STEEP`."""

@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from types import SimpleNamespace
 
 import mpmath as mp
 import numpy as np
@@ -11,6 +12,7 @@ from scipy import stats
 from scipy.stats._distr_params import distcont
 
 import kofnlib as kn
+from kofnlib.lifetime.source import _SOUND
 
 ONE = kn.series(1)
 #: Their own integrals take seconds.
@@ -114,6 +116,71 @@ def test_a_histogram_with_a_narrow_bin():
     bins = [0, 1, 1e6, 1e6 + 2**-10, 2e6, 2e6 + 1]
     law = stats.rv_histogram(([1, 0, 1, 0, 1], bins), density=False)
     assert ONE.lifetime(law).mean() == close(1e6 + (1 + 2**-11) / 3)
+
+
+def test_a_histogram_with_an_outlier_and_empty_bins_after_it():
+    law = stats.rv_histogram(([999, 0, 1, 0], [0, 1, 40, 41, 100]), density=False)
+    life = ONE.lifetime(law)
+    assert life.sf([20, 40.5, 50]) == close([1e-3, 5e-4, 0])
+    assert (life.mean(), life.pdf(40.5)) == close((0.54, 1e-3))
+
+
+def two_modes(usual, rare, weight):
+    """Return a mixture that keeps its parts to itself."""
+
+    def mixed(name):
+        return lambda t: (1 - weight) * getattr(usual, name)(t) + weight * getattr(rare, name)(t)
+
+    methods = {name: mixed(name) for name in ("cdf", "sf", "pdf")}
+    return SimpleNamespace(support=lambda: (0, np.inf), **methods)
+
+
+@pytest.mark.parametrize("weight", [1e-2, 1e-6])
+@pytest.mark.parametrize(
+    ("usual", "rare"),
+    [
+        (stats.expon(), stats.norm(5000, 10)),
+        (stats.uniform(), stats.uniform(100, 1)),
+        (stats.norm(1000, 10), stats.uniform(1, 1)),
+    ],
+)
+def test_mass_past_a_gap_in_the_density(usual, rare, weight):
+    law, t = two_modes(usual, rare, weight), rare.ppf([0.1, 0.9])
+    life = ONE.lifetime(law)
+    assert life.mean() == close((1 - weight) * usual.mean() + weight * rare.mean(), 1e-7)
+    for name in ("sf", "cdf", "pdf"):
+        assert getattr(life, name)(t) == close(getattr(law, name)(t))
+
+
+class MayNeverFail(stats.rv_continuous):
+    def _pdf(self, x):
+        return 0.7 * np.exp(-x)
+
+    def _cdf(self, x):
+        return -0.7 * np.expm1(-x)
+
+
+def test_a_component_that_may_never_fail():
+    law = MayNeverFail(a=0)
+    assert ONE.lifetime(law).mean() == np.inf
+    assert kn.series(2).lifetime([law, stats.expon(scale=1e4)]).mean() == close(3000 + 0.7 / 1.0001)
+
+
+class OnlyPdf(stats.rv_continuous):
+    def _pdf(self, x):
+        return 0.99 * np.exp(-x) + 0.01 * stats.norm.pdf(x, 5000)
+
+
+def test_a_density_whose_mass_cannot_be_found_warns():
+    with pytest.warns(RuntimeWarning, match="may be inaccurate"):
+        ONE.lifetime(OnlyPdf(a=0)).sf(2000)
+
+
+@pytest.mark.parametrize("name", sorted(_SOUND))
+def test_a_sound_family_has_scipys_own_tails(name):
+    law, t = FAMILIES[name], [-np.inf, -1, 0, 1e-9, 0.5, 3, np.inf]
+    assert ONE.lifetime(law).cdf(t) == close(law.cdf(t), 1e-13)
+    assert ONE.lifetime(law).sf(t) == close(law.sf(t), 1e-13)
 
 
 @needs_new_classes
