@@ -26,17 +26,27 @@ class AuditedTail:
     def _theirs(self, x: Array) -> Array:
         return self.source.log_tail(self.upper, x)
 
-    @cached_property
     def _has_gap(self) -> bool:
-        """Whether the density vanishes and the tail does not. Then SciPy's values must stand.
+        """Whether the density vanishes and the tail does not.
 
         The mass that the integral lacks lies further on, as in a histogram, or at infinity.
         """
-        if self.source.sound or (void := self.tail.first_void()) is None:
+        if (void := self.tail.first_void()) is None:
             return False
         table = self.tail.table
         unseen = self.lost_mass() + np.exp(table.log[-1]) + np.exp(table.slack[0])
         return self.source.has_mass_past(self.upper, void, min(1.01 * unseen, 0.9))
+
+    def _has_loose_density(self) -> bool:
+        """Whether a user's density departs from the cdf in the bulk, where no digits are lost."""
+        knots, logs, _ = self.tail.table
+        bulk = self.source.is_users & (logs > -7) & ~self.tail.is_crowded(knots)
+        return bool((np.abs(self._theirs(self.tail.point(knots[bulk])) - logs[bulk]) > 1e-7).any())
+
+    @cached_property
+    def _stands(self) -> bool:
+        """Whether the given tail must stand as it is, because the density cannot check it."""
+        return not self.source.sound and (self._has_gap() or self._has_loose_density())
 
     @cached_property
     def _limit(self) -> float:
@@ -82,19 +92,28 @@ class AuditedTail:
         better = (theirs < np.logaddexp(*found) + 2) & (slack < found[1])
         return np.where(better, [theirs, slack], found)
 
+    def _as_given(self, x: Array, u: Array) -> Array:
+        """Return the given tail and its slack. Where it is lost, the density bounds it."""
+        log = np.where(u < np.inf, np.fmax(self._theirs(x), -np.inf), -np.inf)
+        found = np.array([log, np.full(len(u), -np.inf)])
+        if (lost := (log == -np.inf) & (u < np.inf)).any():
+            found[1, lost] = np.fmax(self.tail.level(u[lost]), -np.inf)
+        if (small := (log > -40) & (log < -20)).any():  # it may be 1 - cdf
+            found[:, small] = self._second_opinion(x[small], u[small], found[[0, 0]][:, small])
+        return found
+
     def log_tail(self, x: Times) -> Array:
         """Return the logarithm of the tail, and its slack."""
         tail, u = self.tail, self.tail.position(x)
+        if self._stands:
+            return self._as_given(np.nan_to_num(x.value), u)
         found = np.array([np.where(u < np.inf, np.nan, -np.inf), np.full(len(u), -np.inf)])
         is_float = ~x.is_extreme & ~(tail.is_crowded(u) & (x.rounding != 0)) & (u < np.inf)
-        agreed = u < np.inf if self._has_gap else is_float & (u <= self._limit)
-        found[0, agreed] = self._theirs(np.nan_to_num(x.value[agreed]))
+        agreed = is_float & (u <= self._limit)
+        found[0, agreed] = self._theirs(x.value[agreed])
         if (ours := np.isnan(found[0])).any():
             found[:, ours] = tail.log_tail(u[ours])
-        if self._has_gap:  # past it, a tail that has underflowed is about as small as its density
-            lost = ours & (u > tail.last)
-            found[0, lost], found[1, lost] = -np.inf, np.fmax(tail.level(u[lost]), -np.inf)
-        if self.source.sound or self._has_gap:
+        if self.source.sound:
             return np.minimum(found, 0)
         if self.source.only_density and (lost := abs(self.lost_mass())) > 1e-5:
             found[1] = np.logaddexp(found[1], np.where(u < np.inf, np.log(lost), -np.inf))
@@ -116,7 +135,7 @@ class AuditedTail:
             log[crowded] = tail.level(u[crowded]) - tail.log_stretch(u[crowded])
         may_underflow = not self.source.sound and not tail.is_steep
         ours = inside & (x.is_extreme | ~np.isfinite(log) | may_underflow)
-        if ours.any() and (ours := ours & (u > tail.last)).any() and not self._has_gap:
+        if ours.any() and (ours := ours & (u > tail.last)).any() and not self._stands:
             far = tail.beyond(u[ours])
             log[ours] = far.log + far.log_rate
             slack[ours] = np.fmax(slack[ours], far.slack + np.nan_to_num(far.log_rate))

@@ -42,6 +42,8 @@ class Source:
         self.density_slack = np.log(3e-11) if _leaves_out(family, "pdf") else -np.inf
         #: Whether its tails are only integrals of its density, which know no more than ours.
         self.only_density = _leaves_out(family, "cdf")
+        #: Whether both the cdf and the density were written outside SciPy.
+        self.is_users = not (name or self.only_density or _leaves_out(family, "pdf"))
         #: How many values of each method take a fraction of a second.
         self._pace: dict[str, int] = defaultdict(lambda: 64)
 

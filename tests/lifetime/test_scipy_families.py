@@ -152,6 +152,21 @@ def test_mass_past_a_gap_in_the_density(usual, rare, weight):
         assert getattr(life, name)(t) == close(getattr(law, name)(t))
 
 
+def test_a_users_cdf_outranks_an_approximate_density():
+    law = stats.lomax(3)
+    given = SimpleNamespace(
+        cdf=law.cdf,
+        sf=lambda t: 1 - law.cdf(t),
+        pdf=lambda t: (law.cdf(t + 1e-3) - law.cdf(t)) / 1e-3,
+        support=law.support,
+    )
+    life = kn.series(2).lifetime(given)
+    assert life.sf([0.1, 1, 9]) == close([1.1**-6, 2**-6, 1e-6])
+    assert life.mean() == close(1 / 5, 1e-7)
+    with pytest.warns(RuntimeWarning, match="may be inaccurate"):
+        life.sf(1e4)
+
+
 class MayNeverFail(stats.rv_continuous):
     def _pdf(self, x):
         return 0.7 * np.exp(-x)
