@@ -63,7 +63,7 @@ def integrate(
             x = middle[part, None] + half[part, None] * _NODES
             y = f(x.ravel(), owner[part].repeat(len(_NODES))).reshape(x.shape)
             value[part] = y @ _WEIGHTS * half[part]
-            error[part] = np.abs(y @ _COEFFICIENTS[-2:].T).sum(axis=1) * half[part]
+            error[part] = roughness(y) * half[part]
         estimate = total + np.bincount(owner, value, len(total))
         split = (error > rtol * estimate[owner] + 1e-305) & (half > 1e-15 * np.abs(middle))
         total += np.bincount(owner[~split], value[~split], len(total))

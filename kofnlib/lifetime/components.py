@@ -8,7 +8,7 @@ import numpy as np
 
 from kofnlib._checks import Array
 from kofnlib._progress import steps
-from kofnlib.lifetime.laws import Law
+from kofnlib.lifetime.laws import Law, from_logs
 from kofnlib.lifetime.source import Source
 from kofnlib.lifetime.times import Times
 
@@ -165,8 +165,7 @@ class Mixture:
         return max(c.blur for c in self._parts)
 
     def chances(self, t: Times) -> Array:
-        found = self.logs(t)
-        return np.vstack([np.exp(found[:2]), found[2:]])
+        return from_logs(self.logs(t))
 
     def logs(self, t: Times) -> Array:
         terms = np.array([c.logs(t) for c in self._parts]) + self._log_weights[:, None]

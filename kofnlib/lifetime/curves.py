@@ -97,7 +97,7 @@ class Curves(Probabilities):
         """Return the density. Where a component's support begins or ends, it is a limit."""
         count, plain = len(t.origin), t.log_size == -np.inf
         edge = plain & np.isfinite(t.origin) & np.isin(t.origin, self._edges)
-        if (hole := plain & np.isin(t.origin, self._centres) & ~edge).any():
+        if (hole := plain & np.isin(t.origin, list(self.anchors)) & ~edge).any():
             density = self._log_densities(t.take(hole))[0]
             edge[hole] = (density == np.inf).any(axis=0)
         found = Flow(np.empty(count), np.full(count, -np.inf), np.empty((2, count)))
@@ -113,10 +113,6 @@ class Curves(Probabilities):
     @cached_property
     def _edges(self) -> list[float]:
         return [end for c in self._parts for end in (c.low, c.high)]
-
-    @cached_property
-    def _centres(self) -> list[float]:
-        return list(self.anchors)
 
     def log_density(self, t: Times) -> Array:
         """Return ln f and its slack."""

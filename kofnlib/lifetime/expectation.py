@@ -127,9 +127,8 @@ class _Stretch:
         flat = np.flatnonzero(mass < 1e-5 * height)
         if flat.size and not self.curves.is_rough:  # differences of the tail have few digits left
             density = np.exp(self._log_density(y[flat])) * length[flat, None]
-            whole = (
-                np.abs(average(density) - mass[flat]) < 1e-11 * height[flat]
-            )  # no peak is missed
+            # The density may be used where it misses no peak.
+            whole = np.abs(average(density) - mass[flat]) < 1e-11 * height[flat]
             terms = (g[flat] * density)[whole]
             value[flat[whole]], error[flat[whole]] = average(terms), roughness(terms)
         return value, error

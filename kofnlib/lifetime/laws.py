@@ -13,6 +13,11 @@ from kofnlib.lifetime.tails import STEEP, Tail
 from kofnlib.lifetime.times import Times
 
 
+def from_logs(logs: Array) -> Array:
+    """Turn ln q, ln p and their slack into q, p and their slack."""
+    return np.vstack([np.exp(logs[:2]), logs[2:]])
+
+
 class Law:
     """The values of a ``source``, mended where they are wrong."""
 
@@ -107,8 +112,7 @@ class Law:
         if self._is_plain(z):
             sure = np.full(len(z.origin), -np.inf)
             return np.array([self.source("cdf", z.value), self.source("sf", z.value), sure])
-        found = self.logs(z)
-        return np.vstack([np.exp(found[:2]), found[2:]])
+        return from_logs(self.logs(z))
 
     def log_density(self, z: Times) -> Array:
         """Return ln f and its slack."""

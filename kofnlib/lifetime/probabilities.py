@@ -67,7 +67,7 @@ class Probabilities:
     def high(self) -> float:
         return self._support[1]
 
-    @property
+    @cached_property
     def anchors(self) -> set[float]:
         return set().union(*(c.anchors for c in steps(self._parts, "the components", even=False)))
 

@@ -217,9 +217,8 @@ class Tail:
             line = self._line(self.last - min(step, 1) - step * np.array([2, 1, 0]))
             if line.straight:
                 return line
-        return self._line(self.last - min(0.01, length / 8) * np.array([2, 1, 0]))._replace(
-            straight=False
-        )
+        tangent = self._line(self.last - min(0.01, length / 8) * np.array([2, 1, 0]))
+        return tangent._replace(straight=False)
 
     def continued(self, u: Array) -> Far:
         """Continue the density past its last knot, as a power or an exponential.
@@ -228,11 +227,8 @@ class Tail:
         """
         in_x, start, height, fall, straight = self._last_line
         if not fall > 0:  # it does not fall, but stops: nothing is known
-            return Far(
-                np.full(len(u), -np.inf),
-                u * np.nan,
-                np.full(len(u), height if height < -7 else 0.0),
-            )
+            slack = np.full(len(u), height if height < -7 else 0.0)
+            return Far(np.full(len(u), -np.inf), u * np.nan, slack)
         log = height - np.log(fall) - fall * ((self.point(u) if in_x else u) - start)
         log_rate = np.log(fall) - (np.zeros(len(u)) if in_x else self.log_stretch(u))
         return Far(log, log_rate, np.full(len(u), -np.inf) if straight else log)
@@ -240,12 +236,8 @@ class Tail:
     def sudden_end(self) -> float | None:
         """Return the point at which the density stops before the declared end, if it does."""
         u, level, j = self._reach
-        if (
-            j == len(u) - 1
-            or level[j + 1] > -np.inf
-            or level[j] < -500
-            or self.point(u[j]) > self.start + 1e10 * self._spread
-        ):
+        stops = j < len(u) - 1 and not level[j + 1] > -np.inf and level[j] >= -500
+        if not stops or self.point(u[j]) > self.start + 1e10 * self._spread:
             return None
         low, high = self.point(u[j : j + 2])[:, None]
         end = float(bisect(lambda x: self.log_pdf(x) == -np.inf, low, high)[0])
