@@ -360,6 +360,7 @@ class Lifetime:
         -------
         float
             Right to 1e-7 of the integral of :math:`|g| f`, or infinite where that diverges.
+            Unlikely times at which g fails in floats are left out, with a warning.
 
         Examples
         --------

@@ -93,6 +93,11 @@ class _Stretch:
             found[found] = (log > -640) & ((slack < log - 7) | (log > -7))
         return found
 
+    def _is_past_all_mass(self, y: Array) -> bool:
+        """Whether the tail is surely 0 at one y, as it may be inside the declared support."""
+        empty = not self.curves.is_rough and (self._log_tail(y) == -np.inf).all()
+        return bool(empty and abs(self._probe(self._times(y).value[0])) < 1e250)
+
     @cached_property
     def edges(self) -> Array:
         """The edges of the first panels."""
@@ -105,6 +110,8 @@ class _Stretch:
             y = np.append(y[: count - 1], np.linspace(y[count - 1], y[count], 9))
         else:
             reached = np.logical_and.accumulate(self._in_reach(y))
+            following = int(reached.argmin())
+            reached[following] |= self._is_past_all_mass(y[[following]])
         return y[reached][::way]
 
     @cached_property

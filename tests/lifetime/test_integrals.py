@@ -111,6 +111,13 @@ def test_an_overflow_at_likely_times_is_not_taken_for_infinity():
         ONE.lifetime(E(scale=1000)).expect(lambda t: 1 / (1 + math.exp(t)))
 
 
+def test_expect_where_the_mass_ends_inside_the_support():
+    opposed = kn.series(2).lifetime(stats.uniform(), kn.Countermonotone())  # uniform up to 1/2
+    assert opposed.expect(lambda t: t * t) == close(1 / 12, 1e-7)
+    padded = stats.rv_histogram(([1, 2, 0], [0, 1, 2, 9]), density=False)
+    assert ONE.lifetime(padded).expect(lambda t: t * t) == close(5 / 3)
+
+
 def test_expect_under_a_copula():
     life = kn.parallel(2).lifetime(stats.uniform(), kn.Clayton(1))  # Q = t / (2 - t)
     assert life.expect(lambda t: (2 - t) ** 2, ub=0.5) == close(1, 1e-7)
