@@ -153,7 +153,7 @@ def test_mass_past_a_gap_in_the_density(usual, rare, weight):
 
 
 def test_a_users_cdf_outranks_an_approximate_density():
-    law = stats.lomax(3)
+    law = stats.weibull_min(2)
     given = SimpleNamespace(
         cdf=law.cdf,
         sf=lambda t: 1 - law.cdf(t),
@@ -161,10 +161,10 @@ def test_a_users_cdf_outranks_an_approximate_density():
         support=law.support,
     )
     life = kn.series(2).lifetime(given)
-    assert life.sf([0.1, 1, 9]) == close([1.1**-6, 2**-6, 1e-6])
-    assert life.mean() == close(1 / 5, 1e-7)
+    assert life.sf([0.1, 1, 2]) == close(np.exp([-0.02, -2, -8]))
+    assert life.mean() == close(np.sqrt(np.pi / 8), 1e-7)
     with pytest.warns(RuntimeWarning, match="may be inaccurate"):
-        life.sf(1e4)
+        life.sf(5.5)
 
 
 class MayNeverFail(stats.rv_continuous):
