@@ -13,6 +13,11 @@ from kofnlib.lifetime.tails import STEEP, Tail
 from kofnlib.lifetime.times import Times
 
 
+def from_logs(logs: Array) -> Array:
+    """Turn ln q, ln p and their slack into q, p and their slack."""
+    return np.vstack([np.exp(logs[:2]), logs[2:]])
+
+
 class Law:
     """The values of a ``source``, mended where they are wrong."""
 
@@ -58,7 +63,9 @@ class Law:
         shape = least if singular else spreads.min(), spreads[int(upper)], source.floor
         tail = Tail(lambda x: source("logpdf", sign * x), start, end, *shape)
         sooner = None if source.sound else tail.sudden_end()
-        return tail if sooner is None else Tail(tail.log_pdf, start, sooner, *shape)
+        if sooner is None or source.has_mass_past(upper, sooner):
+            return tail
+        return Tail(tail.log_pdf, start, sooner, *shape)
 
     @cached_property
     def _tails(self) -> list[AuditedTail]:
@@ -105,8 +112,7 @@ class Law:
         if self._is_plain(z):
             sure = np.full(len(z.origin), -np.inf)
             return np.array([self.source("cdf", z.value), self.source("sf", z.value), sure])
-        found = self.logs(z)
-        return np.vstack([np.exp(found[:2]), found[2:]])
+        return from_logs(self.logs(z))
 
     def log_density(self, z: Times) -> Array:
         """Return ln f and its slack."""
