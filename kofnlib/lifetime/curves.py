@@ -97,14 +97,17 @@ class Curves(Probabilities):
         """Return the density. Where a component's support begins or ends, it is a limit."""
         count, plain = len(t.origin), t.log_size == -np.inf
         edge = plain & np.isfinite(t.origin) & np.isin(t.origin, self._edges)
-        if (hole := plain & np.isin(t.origin, list(self.anchors)) & ~edge).any():
-            density = self._log_densities(t.take(hole))[0]
-            edge[hole] = (density == np.inf).any(axis=0)
-        found = Flow(np.empty(count), np.full(count, -np.inf), np.empty((2, count)))
+        found = Flow(np.zeros(count), np.full(count, -np.inf), np.empty((2, count)))
         inner = np.flatnonzero(~edge)
         for part in steps(chunks(len(inner), self.batch), "the density"):
             for whole, piece in zip(found, self._inner_flow(t.take(inner[part])), strict=True):
                 whole[..., inner[part]] = piece
+        anchored = np.isin(t.origin, list(self.anchors))
+        if (pole := plain & ~edge & (anchored | ~(found.log > -np.inf))).any():
+            pole[pole] = (self._log_densities(t.take(pole))[0] == np.inf).any(axis=0)
+            # A pole can be approached only at an anchor. Elsewhere, infinity times 0 is unknown.
+            found.slack[pole] = np.where(anchored[pole], -np.inf, np.inf)
+            edge |= pole & anchored
         if edge.any():
             found.log[edge], tails = self._limit(t.origin[edge]), self.logs(t.take(edge))[:2]
             found.log_rates[:, edge] = np.where(tails > -np.inf, found.log[edge] - tails, np.inf)

@@ -77,6 +77,11 @@ class Law:
 
         return [AuditedTail(self.source, bool(i), tail, lost_mass) for i, tail in enumerate(tails)]
 
+    @cached_property
+    def _dead_on_arrival(self) -> float:
+        """The mass that a user's law puts at the very start of its support."""
+        return 0.0 if self.source.sound else float(self.source("cdf", np.array([self.low]))[0])
+
     def _sides(self, z: Times) -> list[tuple[AuditedTail, Array, Times]]:
         """For each tail that holds some of the points: which they are, and their own axis."""
         later, (lower, upper) = z.value >= self._middle, self._tails
@@ -88,6 +93,9 @@ class Law:
         for side, chosen, x in self._sides(z):
             small, found[2, chosen] = side.log_tail(x)
             found[int(side.upper), chosen], found[1 - side.upper, chosen] = small, log1mexp(-small)
+        if (atom := self._dead_on_arrival) > 1e-12:
+            at_start = (z.origin == self.low) & (z.log_size == -np.inf)
+            found[:2, at_start] = [[np.log(atom)], [np.log1p(-atom)]]
         return found
 
     def logs(self, z: Times) -> Array:
@@ -123,6 +131,11 @@ class Law:
                 return found
         for side, chosen, x in self._sides(z):
             found[:, chosen] = side.log_density(x)
+        if not self.source.sound and (none := found[0] == -np.inf).any():
+            # A density may begin with a pole, inside the support that its law declares.
+            inside = none & (z.value > self.low) & (z.value < self.high) & (z.rounding == 0)
+            inside[inside] = self.source("pdf", z.value[inside]) == np.inf
+            found[0, inside] = np.inf
         return found
 
     def log_rate(self, z: Times, works: bool) -> Array:

@@ -218,3 +218,27 @@ def test_a_newer_discrete_class_is_refused():
 def test_a_lifetime_can_be_pickled_after_use():
     life = kn.series(2).lifetime([stats.fisk(3), stats.expon()], kn.Clayton(1))
     assert life.sf(1) == pickle.loads(pickle.dumps(life)).sf(1)
+
+
+def test_a_component_that_may_be_dead_on_arrival():
+    def sf(t):
+        return np.where(np.less(t, 0), 1, 0.9 * stats.expon.sf(t))
+
+    law = SimpleNamespace(
+        support=lambda: (0, np.inf),
+        sf=sf,
+        cdf=lambda t: 1 - sf(t),
+        pdf=lambda t: 0.9 * stats.expon.pdf(t),
+    )
+    life = kn.series(2).lifetime(law)
+    assert life.sf([-1, 0, 1]) == close([1, 0.81, 0.81 * np.exp(-2)])
+    assert life.mean() == close(0.405, 1e-7)
+
+
+def test_a_pole_inside_the_declared_support():
+    late = stats.gamma(0.5, loc=1)
+    law = SimpleNamespace(support=lambda: (0, np.inf), sf=late.sf, cdf=late.cdf, pdf=late.pdf)
+    life = kn.series(1).lifetime(law)
+    assert life.pdf([0.5, 2]) == close([0, late.pdf(2)])
+    with pytest.warns(RuntimeWarning, match="pdf"):
+        life.pdf(1)
