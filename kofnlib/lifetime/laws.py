@@ -13,6 +13,11 @@ from kofnlib.lifetime.tails import STEEP, Tail
 from kofnlib.lifetime.times import Times
 
 
+def from_logs(logs: Array) -> Array:
+    """Turn ln q, ln p and their slack into q, p and their slack."""
+    return np.vstack([np.exp(logs[:2]), logs[2:]])
+
+
 class Law:
     """The values of a ``source``, mended where they are wrong."""
 
@@ -58,7 +63,9 @@ class Law:
         shape = least if singular else spreads.min(), spreads[int(upper)], source.floor
         tail = Tail(lambda x: source("logpdf", sign * x), start, end, *shape)
         sooner = None if source.sound else tail.sudden_end()
-        return tail if sooner is None else Tail(tail.log_pdf, start, sooner, *shape)
+        if sooner is None or source.has_mass_past(upper, sooner):
+            return tail
+        return Tail(tail.log_pdf, start, sooner, *shape)
 
     @cached_property
     def _tails(self) -> list[AuditedTail]:
@@ -69,6 +76,11 @@ class Law:
             return float(1 - sum(np.exp(tail.table.log[0]) for tail in tails))
 
         return [AuditedTail(self.source, bool(i), tail, lost_mass) for i, tail in enumerate(tails)]
+
+    @cached_property
+    def _dead_on_arrival(self) -> float:
+        """The mass that a user's law puts at the very start of its support."""
+        return 0.0 if self.source.sound else float(self.source("cdf", np.array([self.low]))[0])
 
     def _sides(self, z: Times) -> list[tuple[AuditedTail, Array, Times]]:
         """For each tail that holds some of the points: which they are, and their own axis."""
@@ -81,6 +93,9 @@ class Law:
         for side, chosen, x in self._sides(z):
             small, found[2, chosen] = side.log_tail(x)
             found[int(side.upper), chosen], found[1 - side.upper, chosen] = small, log1mexp(-small)
+        if (atom := self._dead_on_arrival) > 1e-12:
+            at_start = (z.origin == self.low) & (z.log_size == -np.inf)
+            found[:2, at_start] = [[np.log(atom)], [np.log1p(-atom)]]
         return found
 
     def logs(self, z: Times) -> Array:
@@ -105,8 +120,7 @@ class Law:
         if self._is_plain(z):
             sure = np.full(len(z.origin), -np.inf)
             return np.array([self.source("cdf", z.value), self.source("sf", z.value), sure])
-        found = self.logs(z)
-        return np.vstack([np.exp(found[:2]), found[2:]])
+        return from_logs(self.logs(z))
 
     def log_density(self, z: Times) -> Array:
         """Return ln f and its slack."""
@@ -117,6 +131,11 @@ class Law:
                 return found
         for side, chosen, x in self._sides(z):
             found[:, chosen] = side.log_density(x)
+        if not self.source.sound and (none := found[0] == -np.inf).any():
+            # A density may begin with a pole, inside the support that its law declares.
+            inside = none & (z.value > self.low) & (z.value < self.high) & (z.rounding == 0)
+            inside[inside] = self.source("pdf", z.value[inside]) == np.inf
+            found[0, inside] = np.inf
         return found
 
     def log_rate(self, z: Times, works: bool) -> Array:

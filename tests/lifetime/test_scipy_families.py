@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from types import SimpleNamespace
 
 import mpmath as mp
 import numpy as np
@@ -11,6 +12,7 @@ from scipy import stats
 from scipy.stats._distr_params import distcont
 
 import kofnlib as kn
+from kofnlib.lifetime.source import _SOUND
 
 ONE = kn.series(1)
 #: Their own integrals take seconds.
@@ -116,6 +118,86 @@ def test_a_histogram_with_a_narrow_bin():
     assert ONE.lifetime(law).mean() == close(1e6 + (1 + 2**-11) / 3)
 
 
+def test_a_histogram_with_an_outlier_and_empty_bins_after_it():
+    law = stats.rv_histogram(([999, 0, 1, 0], [0, 1, 40, 41, 100]), density=False)
+    life = ONE.lifetime(law)
+    assert life.sf([20, 40.5, 50]) == close([1e-3, 5e-4, 0])
+    assert (life.mean(), life.pdf(40.5)) == close((0.54, 1e-3))
+
+
+def two_modes(usual, rare, weight):
+    """Return a mixture that keeps its parts to itself."""
+
+    def mixed(name):
+        return lambda t: (1 - weight) * getattr(usual, name)(t) + weight * getattr(rare, name)(t)
+
+    methods = {name: mixed(name) for name in ("cdf", "sf", "pdf")}
+    return SimpleNamespace(support=lambda: (0, np.inf), **methods)
+
+
+@pytest.mark.parametrize("weight", [1e-2, 1e-6])
+@pytest.mark.parametrize(
+    ("usual", "rare"),
+    [
+        (stats.expon(), stats.norm(5000, 10)),
+        (stats.uniform(), stats.uniform(100, 1)),
+        (stats.norm(1000, 10), stats.uniform(1, 1)),
+    ],
+)
+def test_mass_past_a_gap_in_the_density(usual, rare, weight):
+    law, t = two_modes(usual, rare, weight), rare.ppf([0.1, 0.9])
+    life = ONE.lifetime(law)
+    assert life.mean() == close((1 - weight) * usual.mean() + weight * rare.mean(), 1e-7)
+    for name in ("sf", "cdf", "pdf"):
+        assert getattr(life, name)(t) == close(getattr(law, name)(t))
+
+
+def test_a_users_cdf_outranks_an_approximate_density():
+    law = stats.weibull_min(2)
+    given = SimpleNamespace(
+        cdf=law.cdf,
+        sf=lambda t: 1 - law.cdf(t),
+        pdf=lambda t: (law.cdf(t + 1e-3) - law.cdf(t)) / 1e-3,
+        support=law.support,
+    )
+    life = kn.series(2).lifetime(given)
+    assert life.sf([0.1, 1, 2]) == close(np.exp([-0.02, -2, -8]))
+    assert life.mean() == close(np.sqrt(np.pi / 8), 1e-7)
+    with pytest.warns(RuntimeWarning, match="may be inaccurate"):
+        life.sf(5.5)
+
+
+class MayNeverFail(stats.rv_continuous):
+    def _pdf(self, x):
+        return 0.7 * np.exp(-x)
+
+    def _cdf(self, x):
+        return -0.7 * np.expm1(-x)
+
+
+def test_a_component_that_may_never_fail():
+    law = MayNeverFail(a=0)
+    assert ONE.lifetime(law).mean() == np.inf
+    assert kn.series(2).lifetime([law, stats.expon(scale=1e4)]).mean() == close(3000 + 0.7 / 1.0001)
+
+
+class OnlyPdf(stats.rv_continuous):
+    def _pdf(self, x):
+        return 0.99 * np.exp(-x) + 0.01 * stats.norm.pdf(x, 5000)
+
+
+def test_a_density_whose_mass_cannot_be_found_warns():
+    with pytest.warns(RuntimeWarning, match="may be inaccurate"):
+        ONE.lifetime(OnlyPdf(a=0)).sf(2000)
+
+
+@pytest.mark.parametrize("name", sorted(_SOUND))
+def test_a_sound_family_has_scipys_own_tails(name):
+    law, t = FAMILIES[name], [-np.inf, -1, 0, 1e-9, 0.5, 3, np.inf]
+    assert ONE.lifetime(law).cdf(t) == close(law.cdf(t), 1e-13)
+    assert ONE.lifetime(law).sf(t) == close(law.sf(t), 1e-13)
+
+
 @needs_new_classes
 def test_the_newer_classes():
     parts = [stats.Normal(), stats.Normal(mu=1e6, sigma=1e-3)]
@@ -136,3 +218,27 @@ def test_a_newer_discrete_class_is_refused():
 def test_a_lifetime_can_be_pickled_after_use():
     life = kn.series(2).lifetime([stats.fisk(3), stats.expon()], kn.Clayton(1))
     assert life.sf(1) == pickle.loads(pickle.dumps(life)).sf(1)
+
+
+def test_a_component_that_may_be_dead_on_arrival():
+    def sf(t):
+        return np.where(np.less(t, 0), 1, 0.9 * stats.expon.sf(t))
+
+    law = SimpleNamespace(
+        support=lambda: (0, np.inf),
+        sf=sf,
+        cdf=lambda t: 1 - sf(t),
+        pdf=lambda t: 0.9 * stats.expon.pdf(t),
+    )
+    life = kn.series(2).lifetime(law)
+    assert life.sf([-1, 0, 1]) == close([1, 0.81, 0.81 * np.exp(-2)])
+    assert life.mean() == close(0.405, 1e-7)
+
+
+def test_a_pole_inside_the_declared_support():
+    late = stats.gamma(0.5, loc=1)
+    law = SimpleNamespace(support=lambda: (0, np.inf), sf=late.sf, cdf=late.cdf, pdf=late.pdf)
+    life = kn.series(1).lifetime(law)
+    assert life.pdf([0.5, 2]) == close([0, late.pdf(2)])
+    with pytest.warns(RuntimeWarning, match="pdf"):
+        life.pdf(1)
