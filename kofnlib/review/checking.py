@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import kofnlib as kn
+from kofnlib.copulas import matrices
 from kofnlib.review import columns, numbers, sheets
 from kofnlib.review.grids import BadInput, Field, name_rows, paced
 from kofnlib.review.inputs import Model, Options
@@ -155,6 +156,15 @@ def _rounded_inputs(model: Model, claimed: _Claimed, verdict: str) -> str:
     return f"With {changed} as shown, in place of what is stored, the verdict would be {other}."
 
 
+def _sampling_error(model: Model, claimed: _Claimed, computed: Any) -> float:
+    """Return the error that the library allows itself, if a copula makes it sample the value."""
+    if model.copula is None or not _takes(claimed.name, "copula"):
+        return 0.0
+    if model.copula._accuracy(claimed.given["n"]) < matrices.RTOL:
+        return 0.0
+    return min(matrices.RTOL * abs(float(computed)), matrices.ATOL)
+
+
 def _judge_cell(model: Model, claimed: _Claimed, doubted: list[str]) -> tuple[Cell, list[str]]:
     """Return the verdict on a cell, and what the reviewer must be told besides."""
     number, row, given, name, value, unit = claimed
@@ -162,6 +172,9 @@ def _judge_cell(model: Model, claimed: _Claimed, doubted: list[str]) -> tuple[Ce
     verdict, notes, remarks = numbers.verdict(value, unit, computed), [], []
     if computed != computed:
         doubts.append("it is not a number")
+    error = _sampling_error(model, claimed, computed)
+    if error and verdict == "mismatch" and abs(value - computed) <= unit + error:
+        doubts.append(f"under this copula it is sampled, to within {error:.1e}")
     if doubts := [*doubted, *doubts]:
         notes.append(f"The computed value may be inaccurate: {'; '.join(doubts)}.")
     if doubts and verdict == "mismatch":

@@ -9,6 +9,7 @@ import shutil
 import warnings
 import zipfile
 
+import numpy as np
 import openpyxl
 import pytest
 from openpyxl.cell.rich_text import CellRichText, TextBlock
@@ -16,6 +17,7 @@ from openpyxl.cell.text import InlineFont
 from openpyxl.formatting.rule import Rule
 from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.styles.numbers import NumberFormat
+from scipy.integrate import quad
 
 from kofnlib import _progress, cli
 from kofnlib.published.folders import DATA
@@ -274,3 +276,14 @@ def test_a_bound_that_takes_no_copula_says_so(check):
     table = b"n,k,p,reliability,fu_lower\n3,2,0.5,0.58,0.5625\n"
     code, _, err = check(table, "--copula", "clayton:theta=1")
     assert code == 0 and "the copula for 'fu_lower'" in err and "'reliability'" not in err
+
+
+def test_a_sampled_value_accuses_nobody_within_its_error(check):
+    # Four normal variables are all negative with a probability that is one integral over rho.
+    def slope(rho):
+        return (np.pi / 2 + np.arcsin(rho / (1 + 2 * rho))) / np.sqrt(1 - rho**2)
+
+    exact = 1 / 16 + 1.5 / np.pi**2 * quad(slope, 0, -0.2)[0]
+    table = f"n,k,p,unreliability\n4,4,0.5,{exact:.10f}\n4,4,0.5,{1.01 * exact:.10f}\n"
+    _, cells, _ = check(table.encode(), "--copula", "gaussian:-0.2")
+    assert [cell["verdict"] for cell in cells] == ["untested", "mismatch"]
