@@ -136,21 +136,21 @@ def _runs(k: int, n: int, r: int) -> Diagram:
 
 
 def _runs_from_both_ends(k: int, n: int, r: int) -> Diagram:
-    """Read a circle forward to its first working component, then backward to the next one.
+    """Read a circle forward to its first working component, and the rest backward from its end.
 
-    That is the whole run across the join, and what lies between is a line. Which component comes
+    So the opening run goes on across the join, and then all is as on a line. Which component comes
     next depends on the states so far, so this serves for identical components alone.
     """
 
     def step(state: Any, x: int) -> Any:
-        ends, progress = state  # how many ends of the run across the join have been found
+        turned, progress = state
         if progress == r * k:
-            return 2, progress
+            return True, progress
         if not x:
-            return ends, progress + 1
-        return (1, progress) if ends == 0 else (2, progress - progress % k)
+            return turned, progress + 1
+        return True, progress - progress % k if turned else progress
 
-    return from_machine(n, (0, 0), step, lambda state: state[1] < r * k)
+    return from_machine(n, (False, 0), step, lambda state: state[1] < r * k)
 
 
 def _runs_on_a_circle(k: int, n: int, r: int) -> Diagram:
