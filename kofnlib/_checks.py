@@ -152,6 +152,12 @@ def once_if_identical(rows: Array) -> Array:
     return rows[:1] if alike else rows
 
 
+def both_once_if_identical(q: Array, p: Array) -> tuple[Array, Array]:
+    """Do the same for ``q`` and ``p``. Near 1, unequal rows of one may be equal in the other."""
+    short = once_if_identical(q), once_if_identical(p)
+    return short if len(short[0]) == len(short[1]) else (q, p)
+
+
 def states(value: Any) -> Array:
     """Return an array of 0 (failed) and 1 (working), at one byte each."""
     array = _array("states", value)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from kofnlib._checks import Array, Marginals, once_if_identical, within_limit
+from kofnlib._checks import Array, Marginals, both_once_if_identical, within_limit
 from kofnlib._progress import steps, working
 from kofnlib.engine import sweep
 from kofnlib.engine.diagram import Diagram, chunks
@@ -108,9 +108,8 @@ def _measure(diagram: Diagram, given: Marginals, measure: str) -> Array:
 
 def importance(diagram: Diagram, given: Marginals, measure: str) -> Array:
     """Return one of the ``MEASURES`` as an array (batch, n)."""
-    batch, q, p = given.q.shape[1], once_if_identical(given.q), once_if_identical(given.p)
-    if len(q) == len(p):
-        given = Marginals(q, p, given.shape)
+    given = Marginals(*both_once_if_identical(given.q, given.p), given.shape)
+    batch = given.q.shape[1]
     check_size(diagram, batch, len(given.q))
     found = np.empty((batch, diagram.n), dtype=given.q.dtype)
     if given.q.dtype == object or measure == "fussell-vesely":

@@ -65,7 +65,7 @@ class Markov:
         ]
         self._text = (
             f"Markov(first={first!r}, after_working={after_working!r}, "
-            f"after_failed={after_failed!r}"
+            f"after_failed={after_failed!r})"
         )
         self._skips_first = True
 
@@ -108,7 +108,7 @@ class Markov:
         run = np.arange(len(values))
         table = [(f"after_failures[{j}]", value) for j, value in enumerate(values)]
         memory = np.array([np.minimum(run + 1, run[-1]), 0 * run])
-        return cls._of(memory, table, f"Markov.from_run({values!r}", failure)
+        return cls._of(memory, table, f"Markov.from_run({values!r})", failure)
 
     @classmethod
     def from_history(
@@ -145,11 +145,11 @@ class Markov:
         table = [(f"works({past})", works(past)) for past in product((1, 0), repeat=order)]
         shifted = 2 * np.arange(2**order) % 2**order
         return cls._of(
-            np.array([shifted + 1, shifted]), table, f"Markov.from_history(order={order}", failure
+            np.array([shifted + 1, shifted]), table, f"Markov.from_history(order={order})", failure
         )
 
     def __repr__(self) -> str:
-        return self._text + ", failure=True" * self._failure + ")"
+        return f"{self._text[:-1]}, failure=True)" if self._failure else self._text
 
     def _columns(self, n: int) -> list[Array]:
         """Return the table for n components, with one type of number throughout."""

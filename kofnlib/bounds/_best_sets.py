@@ -55,7 +55,7 @@ class BestSets:
         if given is not None and len(given.p) > 1:
             diagram = self.paths
             per_node = given.p.shape[1] * (4e-6 if given.p.dtype == object else 5e-9)
-        return 1e-5 * diagram.n + per_node * sum(s.width * s.repeat for s in diagram.segments)
+        return 1e-5 * diagram.n + per_node * diagram.nodes
 
     def comparison_seconds(self, given: Marginals, factors: int) -> float:
         """Estimate the time to compare unequal Fractions that grow to so many ``factors``."""

@@ -34,10 +34,10 @@ def _solve(cost: Array, **rows: Any) -> Any:
 
 def edge_count(diagram: Diagram) -> int:
     """Return the size of the flow program, reducing the diagram only if that could matter."""
-    edges = 2 * sum(s.width * s.repeat for s in diagram.segments)
+    edges = 2 * diagram.nodes
     if edges > 20 * MAX_EDGES or 2 * diagram.n > MAX_EDGES:
         return edges
-    return 2 * sum(s.width for s in diagram.reduced.segments)
+    return 2 * diagram.reduced.nodes
 
 
 def flow_seconds(diagram: Diagram) -> float:

@@ -305,8 +305,7 @@ def terminal_mass(
     """Return the reliability or unreliability, from ``q`` and ``p`` of shape (n or 1, batch)."""
     if copula is None or diagram.n == 1 or not q.size:
         return sweep.mass(diagram, sweep.stack(q, p), works)
-    if (q == q[0]).all() and (p == p[0]).all():
-        q, p = q[:1], p[:1]
+    q, p = check.both_once_if_identical(q, p)
     found, each = np.empty(q.shape[1]), copula._operations(diagram, len(q))
     sweep.check_work(each * len(found))
     with np.errstate(all="ignore"):

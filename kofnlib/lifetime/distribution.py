@@ -66,9 +66,11 @@ class Lifetime:
     def __reduce__(self) -> tuple[Any, ...]:
         return Lifetime, (self._diagram, self._curves.components.given, self._copula)
 
-    def _over(self, what: str, values: Array, sweeps: int = 1) -> Values:
-        """Apply the function of `pointwise` that is named ``what``, a chunk at a time."""
-        curves, function, sure = self._curves, getattr(pointwise, what), True
+    def _over(
+        self, function: Callable[[Curves, Array], pointwise.Result], values: Array, sweeps: int = 1
+    ) -> Values:
+        """Apply a function of `pointwise`, a chunk at a time."""
+        curves, what, sure = self._curves, function.__name__, True
         curves.check_work(sweeps * values.size)
         found, parts = np.empty(values.size), list(chunks(values.size, curves.batch))
         with np.errstate(all="ignore"), working(what, max(1, len(parts))) as task:
@@ -90,7 +92,7 @@ class Lifetime:
         >>> kn.series(2).lifetime(stats.uniform()).sf([0, 0.5, 1])
         array([1.  , 0.25, 0.  ])
         """
-        return self._over("sf", check.numbers("t", t))
+        return self._over(pointwise.sf, check.numbers("t", t))
 
     def cdf(self, t: Any) -> Values:
         r"""Return the unreliability :math:`P(T \le t)` at the times ``t``.
@@ -102,7 +104,7 @@ class Lifetime:
         >>> kn.parallel(2).lifetime(stats.uniform()).cdf(0.5)
         0.25
         """
-        return self._over("cdf", check.numbers("t", t))
+        return self._over(pointwise.cdf, check.numbers("t", t))
 
     def pdf(self, t: Any) -> Values:
         r"""Return the density :math:`\sum_i f_i(t) \, \partial Q / \partial q_i`.
@@ -118,7 +120,7 @@ class Lifetime:
         >>> round(kn.parallel(3).lifetime(stats.uniform()).pdf(0.5), 9)
         0.75
         """
-        return self._over("pdf", check.numbers("t", t), sweeps=5)
+        return self._over(pointwise.pdf, check.numbers("t", t), sweeps=5)
 
     def logsf(self, t: Any) -> Values:
         r"""Return :math:`\ln P(T > t)`, also where ``sf`` underflows.
@@ -133,7 +135,7 @@ class Lifetime:
         >>> kn.series(2).lifetime(stats.expon()).logsf(1000)
         -2000.0
         """
-        return self._over("logsf", check.numbers("t", t))
+        return self._over(pointwise.logsf, check.numbers("t", t))
 
     def logcdf(self, x: Any) -> Values:
         r"""Return :math:`\ln P(T \le x)`, also where ``cdf`` underflows; see `logsf`.
@@ -145,7 +147,7 @@ class Lifetime:
         >>> round(kn.parallel(1000).lifetime(stats.uniform()).logcdf(0.1), 6)
         -2302.585093
         """
-        return self._over("logcdf", check.numbers("x", x))
+        return self._over(pointwise.logcdf, check.numbers("x", x))
 
     def logpdf(self, t: Any) -> Values:
         r"""Return :math:`\ln f(t)`.
@@ -157,7 +159,7 @@ class Lifetime:
         >>> round(kn.series(1).lifetime(stats.expon()).logpdf(1000), 6)
         -1000.0
         """
-        return self._over("logpdf", check.numbers("t", t), sweeps=5)
+        return self._over(pointwise.logpdf, check.numbers("t", t), sweeps=5)
 
     def hazard(self, t: Any) -> Values:
         """Return the failure rate :math:`f(t) / P(T > t)` at the times ``t``.
@@ -172,7 +174,7 @@ class Lifetime:
         >>> round(kn.parallel(2).lifetime(stats.expon()).hazard(1000), 9)
         1.0
         """
-        return self._over("hazard", check.numbers("t", t), sweeps=5)
+        return self._over(pointwise.hazard, check.numbers("t", t), sweeps=5)
 
     def support(self) -> tuple[float, float]:
         """Return the first and last possible times, as the components' supports allow them.
@@ -196,7 +198,7 @@ class Lifetime:
         >>> round(kn.parallel(2).lifetime(stats.uniform()).ppf(0.25), 9)
         0.5
         """
-        return self._over("ppf", check.probability("u", u), sweeps=40)
+        return self._over(pointwise.ppf, check.probability("u", u), sweeps=40)
 
     def isf(self, u: Any) -> Values:
         r"""Return the first times t at which :math:`P(T > t) \le u`.
@@ -208,7 +210,7 @@ class Lifetime:
         >>> round(kn.series(2).lifetime(stats.uniform()).isf(0.25), 9)
         0.5
         """
-        return self._over("isf", check.probability("u", u), sweeps=40)
+        return self._over(pointwise.isf, check.probability("u", u), sweeps=40)
 
     def median(self) -> float:
         """Return the time t at which :math:`P(T > t) = 1/2`.

@@ -73,6 +73,10 @@ def _load(path: Path) -> bytes:
     return raw
 
 
+def _too_many_rows(path: Path) -> BadInput:
+    return BadInput(f"{path} has more than the limit of {MAX_ROWS:,} rows; split it")
+
+
 def _find_header(rows: Iterable[Row], namer: Namer) -> tuple[int, Row | None]:
     """Return the first of the early rows that names the most columns, after how many it names."""
 
@@ -129,7 +133,7 @@ def _text_header(text: str, delimiter: str, namer: Namer) -> tuple[int, Row | No
 def _from_text(path: Path, raw: bytes, namer: Namer) -> Sheet:
     text = delimited.decode(path, raw)
     if text.count("\n") > 20 * MAX_ROWS:
-        raise BadInput(f"{path} has more than the limit of {MAX_ROWS:,} rows; split it")
+        raise _too_many_rows(path)
     found = {
         delimiter: _text_header(text, delimiter, namer)
         for delimiter in delimited.DELIMITERS
@@ -209,9 +213,7 @@ class _Collector:
             tick()
             below += row.number > sheet.start
             if below > MAX_ROWS:
-                raise BadInput(
-                    f"{sheet.path} has more than the limit of {MAX_ROWS:,} rows; split it"
-                )
+                raise _too_many_rows(sheet.path)
             with sheet.at(row.number):
                 if row.fault:
                     raise ValueError(row.fault)
