@@ -1,22 +1,16 @@
 """The built site, opened from file:// in headless Chromium with the network cut off."""
 
-import os
 import re
-import shutil
 from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
 import pytest
-from playwright.sync_api import sync_playwright
+from website import PAGES, SITE
 
 from kofnlib.published import ledger
 
-ROOT = Path(__file__).parents[2]
-SITE = ROOT / "_build" / "html"
-PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text("utf-8"))
-PHONE = {"width": 390, "height": 844}
 INSPECT = """async () => {
     await window.MathJax?.startup?.promise;
     await document.fonts.ready;
@@ -32,36 +26,6 @@ INSPECT = """async () => {
         links: all("a[href]").map(a => a.href),
     };
 }"""
-
-
-def need(found, message):
-    if not found:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
-    return found
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
-    program = need(
-        next(filter(None, map(shutil.which, names)), None), "Chromium is not on the path"
-    )
-    need(SITE.is_dir(), "the site is not built: run make book first")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-@pytest.fixture(scope="module")
-def tab(browser):
-    """One tab serves every test, since opening one takes longer than most pages do."""
-    with browser.new_context(viewport=PHONE, offline=True) as context:
-        yield context.new_page()
-
-
-@pytest.fixture
-def page(tab):
-    tab.set_viewport_size(PHONE)
-    return tab
 
 
 @cache

@@ -1,0 +1,8 @@
+"""Find the browser that prints the book and tests the site."""
+
+import shutil
+
+
+def program() -> str | None:
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    return next(filter(None, map(shutil.which, names)), None)
