@@ -39,6 +39,7 @@ sphinx:
     myst_heading_slug_func: lessons.anchor
     html_title: kofnlib
     html_static_path: [chapters/_static]
+    templates_path: [chapters/_templates]
     html_theme_options:
       navbar_persistent: []  # otherwise the menu button is dead on phones
     default_role: literal
