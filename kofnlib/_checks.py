@@ -75,6 +75,14 @@ def _array(name: str, value: Any) -> Array:
         raise ValueError(f"{name} must be a rectangular array, got ragged rows") from None
 
 
+def _fraction(item: Any) -> Fraction:
+    """Return it in Python's integers. A Fraction keeps those of NumPy, which overflow."""
+    if not isinstance(item, Fraction):
+        return Fraction(int(item))
+    top, bottom = item.as_integer_ratio()
+    return item if type(top) is type(bottom) is int else Fraction(int(top), int(bottom))
+
+
 def numbers(name: str, value: Any, *, exact: bool = False) -> Array:
     """Return an array of floats without NaN; with ``exact``, Fractions stay Fractions."""
     array = _array(name, value)
@@ -86,8 +94,7 @@ def numbers(name: str, value: Any, *, exact: bool = False) -> Array:
             hint = _NO_SYMBOLS * hasattr(item, "free_symbols")
             raise TypeError(f"{name} must hold real numbers, got {item!r}{hint}")
         if exact and Fraction in kinds and all(issubclass(k, Integral | Fraction) for k in kinds):
-            items = [item if isinstance(item, Fraction) else Fraction(int(item)) for item in items]
-            return np.array(items, dtype=object).reshape(array.shape)
+            return np.array(list(map(_fraction, items)), dtype=object).reshape(array.shape)
     elif array.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold real numbers, got {value!r:.60}")
     array = array.astype(float, copy=False)

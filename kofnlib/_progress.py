@@ -22,7 +22,8 @@ MAX_SECONDS = 2 * 3600
 
 def _idle() -> float:
     """A clock that runs only while the process does not, as after Ctrl-Z or in a debugger."""
-    return perf_counter() - process_time()
+    has_clock = sys.platform != "emscripten"  # in a browser, process_time stands still
+    return perf_counter() - process_time() if has_clock else 0.0
 
 
 @dataclass(eq=False)

@@ -108,8 +108,9 @@ class _OneBlock(System):
         rates, parts = -log_of(other, counted)[:, 0], chunks(size, 2**20 // self.n)
         worked = 0
         for part in steps(parts, "simulate"):
-            worked += self._decided(_scattered(rates, self.n, part.stop - part.start, rng)).sum()
-        return int(worked)
+            marked = _scattered(rates, self.n, part.stop - part.start, rng)
+            worked += int(self._decided(marked).sum())
+        return worked
 
     def _check_trials(self, size: int, limit: int) -> None:
         instead = "use bounds.strips" if self._built is None else "use reliability"

@@ -42,7 +42,7 @@ def inputs(name: str) -> pd.DataFrame:
     entry = _entry(ledger.TABLES, name)
     frame = pd.DataFrame(tables.load(entry, ledger.DATA)[1])
     for column in set(entry.inputs) - set(entry.words):
-        frame[column] = frame[column].astype(int if (frame[column] % 1 == 0).all() else float)
+        frame[column] = frame[column].astype(np.int64 if (frame[column] % 1 == 0).all() else float)
     return frame
 
 

@@ -71,6 +71,11 @@ def _moved(x: Array, axis: int, first: int, stop: int) -> Iterator[Array]:
     return (np.roll(x, -distance, axis) for distance in range(first, stop))
 
 
+def _count(starts: range) -> int:
+    """Return their number. In a browser `len` stops at 2^31."""
+    return starts.index(starts[-1]) + 1 if starts else 0
+
+
 def _seams(grid: Grid, axis: int, q: Array, starts: range) -> Array:
     """Return the sum of -ln(1 - δ) over the cells shared with strips that begin at ``starts``.
 
@@ -93,7 +98,7 @@ def _seams(grid: Grid, axis: int, q: Array, starts: range) -> Array:
                 total = reduce(np.add, _moved(total, i, 1 - grid.block[i], 1))
             delta = delta * total
         found -= np.log1p(-np.minimum(delta, 1)).reshape(-1, len(found)).mean(axis=0)
-    return found * float(len(starts) * prod(grid.sides) // grid.sides[axis])
+    return found * float(_count(starts) * prod(grid.sides) // grid.sides[axis])
 
 
 def _cut(grid: Grid, strip: Sides, build: Builder, overlap: bool, q: Array, p: Array) -> Array:
@@ -111,7 +116,7 @@ def _cut(grid: Grid, strip: Sides, build: Builder, overlap: bool, q: Array, p: A
             sides = (*strip[:axis], rows, *strip[axis + 1 :])
             pieces = (_side_by_side(x, axis, own, rows) for x in (q, p))
             each = _cut(_with_side(grid, axis, rows), sides, build, overlap, *pieces)
-            found += each.reshape(2, -1, q.shape[-1]).mean(axis=1) * len(own)
+            found += each.reshape(2, -1, q.shape[-1]).mean(axis=1) * _count(own)
     return found
 
 

@@ -31,7 +31,7 @@ def working_states(diagram: Diagram) -> list[int]:
     """Return, for j = 0 to n, how many states with j failed components work."""
     n, instead = diagram.n, "use fewer components or a narrower system"
     within_limit("n for exact counts", n, MAX_N, instead)
-    if len(diagram.segments) == 1 and (state := counted_state(diagram.segments[0])) is not None:
+    if diagram.segment_count == 1 and (state := counted_state(diagram.segments[0])) is not None:
         counted = np.arange(n + 1)[:: -1 if state else 1]  # for each number of failures
         works = diagram.accept[np.minimum(counted, diagram.width - 1)]
         return [comb(n, j) if works[j] else 0 for j in range(n + 1)]

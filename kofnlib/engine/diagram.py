@@ -49,6 +49,10 @@ class Segment(NamedTuple):
 Piece = Segment | Group
 
 
+def _segment_count(pieces: Sequence[Piece]) -> int:
+    return sum(piece.repeat if isinstance(piece, Group) else 1 for piece in pieces)
+
+
 @dataclass(frozen=True, eq=False)
 class _Ungrouped(Sequence[Segment]):
     """The segments of ``pieces``, with one for each layer of a group. They are made if needed."""
@@ -56,12 +60,13 @@ class _Ungrouped(Sequence[Segment]):
     pieces: tuple[Piece, ...]
 
     def __len__(self) -> int:
-        return sum(piece.repeat if isinstance(piece, Group) else 1 for piece in self.pieces)
+        return len(self._written)
 
     @cached_property
     def _written(self) -> list[Segment]:
         instead = "reliability and lifetime take longer grids, of independent components"
-        within_limit("n of a grid for this operation", len(self), MAX_UNGROUPED, instead)
+        count = _segment_count(self.pieces)
+        within_limit("n of a grid for this operation", count, MAX_UNGROUPED, instead)
         found: list[Segment] = []
         for one in self.pieces:
             found += _once(one) * one.times if isinstance(one, Group) else [one]
@@ -119,6 +124,11 @@ class Diagram:
     @cached_property
     def n(self) -> int:
         return sum(piece.repeat for piece in self.pieces)
+
+    @cached_property
+    def segment_count(self) -> int:
+        """How many ``segments`` there are, which may be more than `len` can return."""
+        return _segment_count(self.pieces)
 
     @cached_property
     def width(self) -> int:

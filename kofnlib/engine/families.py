@@ -135,7 +135,7 @@ class Families:
             return NO_SET
         if a <= EMPTY_SET or b <= EMPTY_SET:
             return a
-        key = (a << 32 | b) << 1 | supersets  # takes less memory than a tuple
+        key = (a * 10**9 + b) * 2 + supersets  # takes less memory than a tuple
         if key not in self._known:
             self._begin(a, b)
             (i, lacking, having), (j, b_lacking, b_having) = self.nodes[a], self.nodes[b]

@@ -127,7 +127,7 @@ def _merged(table: Table, r: int) -> tuple[Array, Table]:
     key, size = np.zeros(table[0].size, dtype=np.int64), 1
     for counts in table.values():
         if size * (r + 1) >= 2**63:
-            key, size = np.unique(key, return_inverse=True)[1], len(key)
+            key, size = np.unique(key, return_inverse=True)[1].astype(np.int64), len(key)
         key *= r + 1
         key += counts.ravel()
         size *= r + 1

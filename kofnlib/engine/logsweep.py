@@ -168,7 +168,7 @@ def _binomial_tail(diagram: Diagram, log_q: Array, working: Decay) -> Decay:
     """Add the chances of m, m - 1, ... failures. In a far tail they fall fast."""
     n, m = diagram.n, _most_failures(diagram)
     odds, term, total = np.exp(working.log - log_q), 1.0, np.ones_like(log_q)
-    for j in steps(range(m, 0, -1), _WHAT, even=False):
+    for j in steps(range(m, 0, -1), _WHAT, m, even=False):
         term = term * odds * (j / (n - j + 1))
         total += term
         if not np.any(term > 1e-18):

@@ -21,7 +21,8 @@ from kofnlib.engine.diagram import (
 )
 
 #: A pair (u, v) is the integer u * BASE + v. All pairs that are sure to fail are one node.
-BASE, FAILED = 2**31, -1
+#: With a power of 2 for a base, many pairs would share a hash where integers have 32 bits.
+BASE, FAILED = 10**9, -1
 _INSTEAD = "use fewer components or narrower systems"
 
 
@@ -90,7 +91,7 @@ def _in_step(a: Diagram, b: Diagram) -> Diagram:
 
 
 def _only_counts(diagram: Diagram) -> bool:
-    return len(diagram.segments) == 1 and counted_state(diagram.segments[0]) is not None
+    return diagram.segment_count == 1 and counted_state(diagram.segments[0]) is not None
 
 
 def _order(diagram: Diagram) -> Array:
@@ -132,7 +133,7 @@ def both(a: Diagram, b: Diagram) -> Diagram:
     """Build the diagram that works iff both do."""
     for part in (a, b):
         what = "the number of layers to write out"
-        within_limit(what, len(part.segments), MAX_UNROLLED_LAYERS, _INSTEAD)
+        within_limit(what, part.segment_count, MAX_UNROLLED_LAYERS, _INSTEAD)
     with working("joining the systems"):
         lead, led = _in_one_order(a, b)
         found = _in_step(lead, led)

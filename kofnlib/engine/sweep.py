@@ -59,7 +59,7 @@ def spans(segments: Sequence[P]) -> Iterator[tuple[P, int]]:
 
 def is_binomial(diagram: Diagram, rows: int) -> bool:
     """Whether the diagram only counts identical components, up to a threshold that is not low."""
-    if rows > 1 or len(diagram.segments) > 1 or diagram.width <= 16:
+    if rows > 1 or diagram.segment_count > 1 or diagram.width <= 16:
         return False
     one_threshold = (diagram.accept[:-1] != diagram.accept[-1]).all()
     return bool(one_threshold) and counted_state(diagram.segments[0]) is not None

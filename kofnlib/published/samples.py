@@ -89,5 +89,6 @@ def associated_laws(n: int, count: int = 8) -> tuple[Law, ...]:
     for _ in range(count):
         picked = ([rng.sample(range(5), rng.randint(1, 2)) for _ in range(2)] for _ in range(n))
         x = [coins[:, a].all(axis=1) | coins[:, b].all(axis=1) for a, b in picked]
-        found.append(Law(n, np.bincount(2 ** np.arange(n)[::-1] @ np.array(x), minlength=2**n)))
+        rows = np.ravel_multi_index(tuple(x), (2,) * n)
+        found.append(Law(n, np.bincount(rows, minlength=2**n)))
     return tuple(found)

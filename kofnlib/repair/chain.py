@@ -91,7 +91,8 @@ def _on_sets(model: Model, sets: Array, start: Array) -> Chain:
 def _on_counts(model: Model, shares: Array) -> Chain:
     """Follow only the number of failures among identical components: a birth-and-death chain."""
     j = np.arange(shares.shape[1])
-    fails, mends = (model.n - j) * model.failure, np.minimum(j, model.crews) * model.repair
+    down = j.astype(model.failure.dtype)  # n may not fit an integer of NumPy
+    fails, mends = (model.n - down) * model.failure, np.minimum(down, model.crews) * model.repair
     target = np.column_stack([j + 1, np.maximum(j - 1, 0)]).astype(np.int32)
     return Chain(target, np.column_stack([fails, mends]), shares)
 

@@ -1,6 +1,5 @@
 """The rates of a repairable system, checked and in a convenient unit of time."""
 
-from bisect import bisect
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -82,12 +81,11 @@ class Model:
     def fatal(self) -> int | None:
         """How many failures stop the system, if it only counts them."""
         diagram, n = self.diagram, self.n
-        counted = counted_state(diagram.segments[0]) if len(diagram.segments) == 1 else None
-
-        def has_failed(j: int) -> bool:
-            return not diagram.accept[min(n - j if counted else j, diagram.width - 1)]
-
-        return None if counted is None else bisect(range(n + 1), False, key=has_failed)
+        counted = counted_state(diagram.segments[0]) if diagram.segment_count == 1 else None
+        if counted is None:
+            return None
+        works = diagram.accept[: min(n + 1, diagram.width)].tolist()  # for each count
+        return n + 1 - works.count(False) if counted else works.count(True)
 
     def _works(self, up: Array) -> bool:
         return bool(

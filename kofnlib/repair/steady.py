@@ -185,19 +185,29 @@ def crew_shares(model: Model) -> tuple[Any, Any]:
     return (up, down) if model.exact else (float(up), float(down))
 
 
+def _reports_underflow() -> bool:
+    """Whether the processor does. WebAssembly has no flag for it."""
+    reports: list[Any] = []
+    with np.errstate(under="call", call=lambda *x: reports.append(x)):
+        np.square(np.array([1e-200]))
+    return bool(reports)
+
+
 def crew_cycle(model: Model) -> Cycle:
     """Sweep in floats, and again in longer numbers if digits cancelled or underflowed."""
     if model.exact:
         up, down, frequency, _ = _totals(model, int, flows=True)
         return Cycle(frequency, up / frequency, down / frequency)
     underflows: list[Any] = []
+    unseen = not model.fatal and not _reports_underflow()  # a mere count keeps its columns near 1
     kind: Any
     for kind in (np.float64, np.longdouble, Decimal):
         underflows.clear()
         with _wide_decimals(), np.errstate(under="call", call=lambda *x: underflows.append(x)):
             up, down, frequency, subtracted = _totals(model, kind, flows=True)
             digits = _DIGITS if kind is Decimal else np.finfo(kind).precision
-            floor = Decimal(2) ** (np.finfo(kind).minexp + 100) if underflows else 0
+            at_risk = kind is not Decimal and (unseen or underflows)
+            floor = Decimal(2) ** (np.finfo(kind).minexp + 100) if at_risk else 0
             if min(up, down, frequency) > floor and subtracted < frequency * 10 ** (digits - 10):
                 return Cycle(float(frequency), float(up / frequency), float(down / frequency))
     raise ValueError("the rates are too far apart for the failure frequency; pass Fractions")
