@@ -29,6 +29,7 @@ sphinx:
     - sphinx.ext.napoleon
   local_extensions:
     book_pages: chapters/_ext
+    light_pages: chapters/_ext
   config:
     nb_execution_raise_on_error: true
     nb_render_markdown_format: myst
@@ -38,6 +39,9 @@ sphinx:
     myst_heading_anchors: 3
     myst_heading_slug_func: lessons.anchor
     html_title: kofnlib
+    html_favicon: chapters/_static/favicon.svg
+    html_context:
+      default_mode: auto  # otherwise the theme logs an error on a first visit
     html_static_path: [chapters/_static]
     templates_path: [chapters/_templates]
     html_theme_options:

@@ -12,6 +12,8 @@ async function typesetInBatches(formulas) {
 }
 
 if (window.MathJax) {
+  // MathJax's usual bundle also has a context menu, which is a third of its weight.
+  MathJax.loader = { load: ["input/tex", "output/chtml", "a11y/assistive-mml"] };
   MathJax.startup = {
     pageReady() {
       const formulas = [...document.querySelectorAll(".math")];

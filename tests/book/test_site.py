@@ -24,8 +24,20 @@ INSPECT = """async () => {
         images: all("img").filter(x => !x.naturalWidth || !x.alt).map(x => x.src.slice(0, 99)),
         overflow: document.documentElement.scrollWidth > innerWidth ? ["the page scrolls"] : [],
         links: all("a[href]").map(a => a.href),
+        icons: all("[class*=fa-]").filter(x => !x.querySelector("path")).map(x => x.outerHTML),
     };
 }"""
+USE = """async () => {
+    const press = selector => document.querySelector(selector)?.click();
+    for (const mode of ["dark", "light", "auto"]) press(".theme-switch-button");
+    [".dropdown-toggle", "article summary", ".primary-toggle", ".secondary-toggle"].forEach(press);
+    await new Promise(resume => setTimeout(resume));
+}"""
+MAX_BYTES = 2_000_000
+
+
+def local(address):
+    return Path(url2pathname(urlsplit(address).path))
 
 
 @cache
@@ -35,31 +47,58 @@ def anchors(path):
 
 def is_dead(link):
     parts = urlsplit(link)
-    path, anchor = Path(url2pathname(parts.path)), unquote(parts.fragment)
+    path, anchor = local(link), unquote(parts.fragment)
     return parts.scheme == "file" and (
         not path.is_file() or bool(anchor) and anchor not in anchors(path)
     )
 
 
-def faults(page, path):
-    requests = []
+def weight(requests):
+    """Count the bytes of the files that a page asked for, but for its figures."""
+    paths = {local(r.url) for r in requests if r.url.startswith("file:") and not r.failure}
+    return sum(path.stat().st_size for path in paths if path.parent.name != "_images")
 
-    def note(request):
-        requests.append(request)
 
-    page.on("request", note)
-    page.goto(path.as_uri())
+def faults(page, address, home="file:"):
+    requests, messages, errors = [], [], []
+    listeners = {
+        "request": lambda request: requests.append(request),
+        "console": lambda message: messages.append(message),
+        "pageerror": lambda error: errors.append(error.message),
+    }
+    for event, listener in listeners.items():
+        page.on(event, listener)
+    page.goto(address)
     found = page.evaluate(INSPECT)
-    page.remove_listener("request", note)
-    outside = [r.url for r in requests if not r.url.startswith(("file:", "data:"))]
-    failed = [r.url for r in requests if r.failure]
-    found |= {"links": list(filter(is_dead, found["links"])), "outside": outside, "files": failed}
+    page.evaluate(USE)
+    for event, listener in listeners.items():
+        page.remove_listener(event, listener)
+    found |= {
+        "links": list(filter(is_dead, found["links"])),
+        "outside": [r.url for r in requests if not r.url.startswith((home, "data:"))],
+        "files": [r.url for r in requests if r.failure],
+        "console": [m.text for m in messages if m.type in ("error", "warning")],
+        "uncaught": errors,
+        "weight": weight(requests) >= MAX_BYTES and weight(requests),
+    }
     return {kind: items for kind, items in found.items() if items}
 
 
 @pytest.mark.parametrize("name", [*PAGES, "genindex", "py-modindex", "search"])
 def test_a_page_is_sound(page, name):
-    assert faults(page, SITE / f"{name}.html") == {}
+    assert faults(page, (SITE / f"{name}.html").as_uri()) == {}
+
+
+@pytest.mark.parametrize("name", ["index", "chapters/start/tour", "search"])
+def test_a_first_visit_to_a_server_is_sound(browser, server, name):
+    with browser.new_context() as context:
+        page = context.new_page()
+        if name == "index":  # it leads on at once, so there is nothing to inspect
+            page.goto(f"{server.address}index.html")
+            page.wait_for_url("**/chapters/index.html")
+        else:
+            assert faults(page, f"{server.address}{name}.html", server.address) == {}
+    assert server.missing == []
 
 
 def test_the_errata_open_on_one_screen_of_findings(page):
@@ -99,8 +138,15 @@ def test_no_page_is_missed(page):
 
 def test_the_inspection_can_fail(page, tmp_path):
     body = r'<main>\frac12 <mjx-merror>x</mjx-merror><a href="#no">a</a><img src="http://localhost:1/a">'
+    body += '<i class="fas fa-play"></i><button class="primary-toggle" onclick="nothing()">'
+    body += '</button><script src="heavy.js"></script>'
+    (tmp_path / "heavy.js").write_text("console.warn('heavy')".ljust(MAX_BYTES))
     (tmp_path / "bad.html").write_text(body)
-    assert set(faults(page, tmp_path / "bad.html")) >= {
+    assert set(faults(page, (tmp_path / "bad.html").as_uri())) >= {
+        "icons",
+        "console",
+        "uncaught",
+        "weight",
         "raw",
         "maths",
         "links",
