@@ -3,6 +3,11 @@
 import re
 
 _REPAIRS = {
+    # The site's root only leads on. With no icon named, a browser asks the host for one, and fails.
+    r'\A(?=<meta http-equiv="Refresh")': (
+        '<!doctype html><html lang="en"><title>kofnlib</title>'
+        '<link rel="icon" href="_static/favicon.svg">'
+    ),
     # The arrow that opens a chapter of the menu has no name.
     r"(>([^<>]+)</a><details[^>]*><summary)>": r'\1 aria-label="Pages of \2">',
     # The book's title lies in no landmark.

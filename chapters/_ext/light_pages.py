@@ -14,12 +14,11 @@ _UNUSED_TAG = re.compile(
     r"|<script>const THEBE_JS_URL.*?</script>"
 )
 #: Below _static. MathJax keeps the parts that book.js names, and the TeX packages it loads on need.
-_UNUSED_FILES = """
-    **/*.map *thebe* *design* *macros.html locales scripts/fontawesome.js vendor/**/*.ttf
-    mathjax/tex-* mathjax/mml-* mathjax/node-main.js mathjax/adaptors mathjax/sre mathjax/ui
-    mathjax/a11y/sre.js mathjax/output/svg* mathjax/input/mml* mathjax/input/asciimath.js
-    mathjax/input/tex-*
-""".split()
+_UNUSED_FILES = (
+    *("**/*.map", "*thebe*", "*design-tabs*", "sphinx-design*", "*macros.html", "locales"),
+    *("scripts/fontawesome.js", "vendor/**/*.ttf", "mathjax/**/tex-*.js", "mathjax/**/mml*"),
+    *("mathjax/**/sre*", "mathjax/ui", "mathjax/output/svg*", "mathjax/node-main.js"),
+)
 _STYLE_RULE = re.compile(r"(?<=[{}])([^{}@/]+)\{[^{}]*\}")
 #: Bootstrap puts this class together from pieces, so no file spells it.
 _COMPUTED_CLASSES = {"bs-tooltip-auto"}
