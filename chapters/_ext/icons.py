@@ -10,6 +10,7 @@ NOTICE = (
     "https://fontawesome.com/license/free -->"
 )
 _ICON = re.compile(r'<(i|span) class="([^"]*\bfa-[^"]*)"([^>]*)>\s*</\1>')
+_FONT_CLASSES = ("fa-solid", "fas", "fa-brands", "fab")  # the theme places these as letters
 _DRAWING = re.compile(r'([\w-]+)"?:\[(\d+),(\d+),\[([^\]]*)\],"\w+","([^"]+)"\]')
 
 
@@ -29,6 +30,7 @@ def _svg(icon: re.Match[str]) -> str:
     if not names:
         raise ValueError(f"Font Awesome has no drawing for the icon '{classes}'")
     box, path = _drawings()[names[0]]
+    classes = " ".join(name for name in classes.split() if name not in _FONT_CLASSES)
     title = "".join(f"<title>{x}</title>" for x in re.findall(r' title="([^"]*)"', attributes))
     attributes = re.sub(r' (title|aria-hidden)="[^"]*"', "", attributes)
     opening = f'<svg class="kn-icon {classes}"{attributes} aria-hidden="true" viewBox="{box}">'
