@@ -30,6 +30,7 @@ sphinx:
   local_extensions:
     book_pages: chapters/_ext
     light_pages: chapters/_ext
+    running: chapters/_ext
   config:
     nb_execution_raise_on_error: true
     nb_render_markdown_format: myst

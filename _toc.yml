@@ -81,6 +81,7 @@ parts:
       - file: chapters/reference/errata
       - file: chapters/reference/report
       - file: chapters/reference/places
+      - file: chapters/reference/check
       - file: chapters/reference/reviewing
   - caption: Reference
     chapters:

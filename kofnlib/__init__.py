@@ -29,7 +29,7 @@ from kofnlib.structures import (
 )
 from kofnlib.system import Estimate, System
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Arrangement",

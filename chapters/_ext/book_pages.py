@@ -8,6 +8,7 @@ from typing import Any
 import ledger_pages
 import lessons
 import myst_nb.core.render
+import running
 
 from kofnlib.review import check, render
 
@@ -22,7 +23,7 @@ def example_check() -> Iterator[str]:
 
 
 def _fill(app: Any, name: str, source: list[str]) -> None:
-    for part in (*ledger_pages.PARTS, lessons.pipeline, example_check):
+    for part in (*ledger_pages.PARTS, *running.PARTS, lessons.pipeline, example_check):
         if (marker := f"\n<!-- {part.__name__} -->\n") in source[0]:
             source[0] = source[0].replace(marker, "\n" + "\n\n".join(part()) + "\n")
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from functools import partial
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from kofnlib import __version__
 from kofnlib._progress import steps
@@ -75,11 +76,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return _run(_parser().parse_args(argv))
     except BadInput as error:
-        notes = (f"  {note}" for note in getattr(error, "__notes__", ()))
-        output.say([f"kofnlib: error: {error}", *notes], sys.stderr)
+        cause, *notes = output.explained(error)
+        output.say([f"kofnlib: error: {cause}", *notes], sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+
+
+def load_ipython_extension(shell: Any) -> None:
+    """Add ``%check`` and ``%%check`` to a notebook that runs ``%load_ext kofnlib.cli``."""
+    from kofnlib.cli import magic  # it needs IPython, which the command does not
+
+    shell.register_magic_function(magic.check, "line_cell")

@@ -83,3 +83,8 @@ def findings(report: Report) -> list[str]:
 def conclusion(report: Report) -> list[str]:
     """Say whether the notes account for everything."""
     return [f"PROBLEM: {text}" for text in report.problems] or ["Every disagreement is explained."]
+
+
+def explained(error: Exception) -> list[str]:
+    """Return the message of an error, and then its notes on what was read."""
+    return [str(error), *(f"  {note}" for note in getattr(error, "__notes__", ()))]
