@@ -2,18 +2,31 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
+SITE := _build/html/lite/jupyter-lite.json
+PORT ?= 8000
 
 # The arrays are small, so threads inside NumPy would only compete with the test workers.
 export OMP_NUM_THREADS ?= 1
 
-.PHONY: book test lint lab refresh bench clean
+.PHONY: book serve test test-browser lint lab refresh bench clean
 
 book: $(READY)
+	@$(BIN)/python chapters/_ext/runtime.py
 	rm -rf _build
 	$(BIN)/jupyter-book build . -W -n --keep-going
 
+# The site as it stands, built if there is none. JupyterLite is written last.
+$(SITE): | $(READY)
+	$(MAKE) book
+
+serve: $(SITE)
+	$(BIN)/python -u -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html
+
 test: $(READY)
 	$(BIN)/pytest -n 2
+
+test-browser: $(SITE)
+	$(BIN)/pytest -n 2 --dist load tests/book/pyodide
 
 lint: $(READY)
 	$(BIN)/ruff check .

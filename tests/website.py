@@ -2,7 +2,12 @@
 
 import os
 import re
+from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from threading import Thread
+from types import SimpleNamespace
 
 import pytest
 
@@ -17,3 +22,23 @@ def need(found, message):
     if not found:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
     return found
+
+
+@contextmanager
+def served(folder):
+    """Serve a folder below a path of its own, as GitHub Pages does, and list what is asked for."""
+    requests = []
+
+    class Handler(SimpleHTTPRequestHandler):
+        def log_message(self, *arguments):
+            requests.append(self.requestline)
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=folder.parent)) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        origin = f"http://127.0.0.1:{server.server_port}"
+        try:
+            yield SimpleNamespace(
+                origin=origin, address=f"{origin}/{folder.name}", requests=requests
+            )
+        finally:
+            server.shutdown()

@@ -16,7 +16,7 @@ KERNEL = "@jupyterlite/pyodide-kernel-extension:kernel"
 _WHEELS = "../../../../pypi"
 _SETTINGS = {
     "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 1},  # in seconds
-    "@jupyterlab/notebook-extension:tracker": {"windowingMode": "defer"},
+    "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
     "@jupyterlab/notebook-extension:panel": {
         "toolbar": [{"name": "run-all", "command": "notebook:run-all-cells", "rank": 29}]
     },
@@ -39,7 +39,7 @@ def _configuration(wheels: list[Path], hosted: bool) -> dict[str, Any]:
     packages = [*runtime.FROM_PYODIDE, *(f"{_WHEELS}/{wheel.name}" for wheel in wheels)]
     kernel = {
         "pyodideUrl": "./static/pyodide/pyodide.js" if hosted else runtime.OFFICIAL,
-        "loadPyodideOptions": {"packages": packages},
+        "loadPyodideOptions": {"packages": packages, "env": runtime.ENVIRONMENT},
     }
     data = {
         "appName": "kofnlib",
@@ -69,7 +69,7 @@ def build(folder: Path, wheel: Path, pyodide: Path | None) -> None:
     with TemporaryDirectory() as scratch:
         source = Path(scratch)
         (source / "pypi").mkdir()
-        wheels = [runtime.repack(name, source / "pypi") for name in runtime.BUNDLED]
+        wheels = runtime.wheels(source / "pypi")
         shutil.copy(wheel, source / "pypi")
         _add_notebooks(source / "files")
         _save(source / "overrides.json", _SETTINGS)

@@ -40,6 +40,7 @@ def _parser() -> argparse.ArgumentParser:
         epilog="Exits 0 if no cell disagrees, 1 if one does, and 2 on bad input.",
         allow_abbrev=False,
     )
+    own.add_argument("file", metavar="FILE", help="or - for standard input")
     check.add_arguments(own)
     for command in (verify, own):
         command.add_argument("--json", action="store_true", help="print JSON instead of text")

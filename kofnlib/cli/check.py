@@ -14,7 +14,6 @@ DESCRIPTION = (
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options of the command."""
-    parser.add_argument("file", metavar="FILE", help="or - for standard input")
     parser.add_argument("--table", metavar="N", help="the table, if the file holds several")
     parser.add_argument("--sheet", metavar="NAME", help="the worksheet, if several hold a table")
     layout = parser.add_argument_group("what the header does not say")

@@ -42,9 +42,12 @@ def _judge(line: str, table: str | None) -> Result:
     parser = _Parser(prog="%check", allow_abbrev=False, add_help=False)
     command.add_arguments(parser)
     parser.add_argument("--report", type=Path)
-    arguments = parser.parse_args(_words(line) + ["-"] * (table is not None))
+    parser.add_argument("file", nargs="?", default="-")
+    arguments = parser.parse_args(_words(line))
     if table is None and arguments.file == "-":
         raise BadInput("name a file, or begin the cell with %%check and paste the table below")
+    if table is not None and arguments.file != "-":
+        raise BadInput(f"give either a file or a pasted table, not {arguments.file!r} and a table")
     page.check_target(arguments.report)
     source = command.source(arguments) if table is None else sources.pasted(table)
     judged = checking.judge(source, command.options(arguments))

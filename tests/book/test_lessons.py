@@ -113,7 +113,7 @@ def test_a_verdict_follows_its_statement(path):
             assert "**Our copy prints" in rest_of_section, found
 
 
-@each(NOTEBOOKS)
+@each([path for path in NOTEBOOKS if path.parent.name != "reference"])
 def test_a_solution_reasons_then_computes_and_shows(path):
     cells = cells_of(path)
     solutions = [i for i, cell in enumerate(cells) if "solution" in tags(cell)]

@@ -145,7 +145,7 @@ def test_the_index_leads_to_a_verdict_that_opens_on_its_check(page):
 
 def test_no_page_is_missed(page):
     built = {p.relative_to(SITE).with_suffix("").as_posix() for p in SITE.rglob("*.html")}
-    assert {x for x in built if x[0] != "_"} == {
+    assert {x for x in built if not x.startswith(("_", "lite/"))} == {
         *PAGES,
         "genindex",
         "py-modindex",
