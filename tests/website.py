@@ -27,18 +27,22 @@ def need(found, message):
 @contextmanager
 def served(folder):
     """Serve a folder below a path of its own, as GitHub Pages does, and list what is asked for."""
-    requests = []
+    requests, missing = [], []
 
     class Handler(SimpleHTTPRequestHandler):
         def log_message(self, *arguments):
             requests.append(self.requestline)
+
+        def send_error(self, *details):
+            missing.append(self.path)
+            super().send_error(*details)
 
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=folder.parent)) as server:
         Thread(target=server.serve_forever, daemon=True).start()
         origin = f"http://127.0.0.1:{server.server_port}"
         try:
             yield SimpleNamespace(
-                origin=origin, address=f"{origin}/{folder.name}", requests=requests
+                origin=origin, address=f"{origin}/{folder.name}", requests=requests, missing=missing
             )
         finally:
             server.shutdown()

@@ -10,6 +10,8 @@ from importlib import metadata
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
+from packaging.utils import canonicalize_name
+
 VERSION = "0.27.7"
 OFFICIAL = f"https://cdn.jsdelivr.net/pyodide/v{VERSION}/full/pyodide.js"
 BUILD = Path(__file__).resolve().parents[2] / "_build"
@@ -64,7 +66,8 @@ def _lacking(folder: Path) -> list[str]:
         raise ValueError(f"it is version {lock['info']['version']}")
     needed = list(FROM_PYODIDE)
     for name in needed:  # the list grows as it is read
-        needed += [other for other in lock["packages"][name]["depends"] if other not in needed]
+        others = map(canonicalize_name, lock["packages"][name]["depends"])
+        needed += [other for other in others if other not in needed]
     files = [*_CORE, *(lock["packages"][name]["file_name"] for name in needed)]
     return [file for file in files if not (folder / file).is_file()]
 

@@ -105,8 +105,10 @@ def test_from_disk_the_button_says_what_to_do(page):
 @pytest.fixture
 def pyodide(tmp_path, monkeypatch):
     """A folder laid out as Pyodide's, with empty files."""
-    packages = {x: {"file_name": f"{x}.whl", "depends": ["blas"]} for x in runtime.FROM_PYODIDE}
-    packages["blas"] = {"file_name": "blas.zip", "depends": []}
+    packages = {
+        x: {"file_name": f"{x}.whl", "depends": ["Open_BLAS"]} for x in runtime.FROM_PYODIDE
+    }
+    packages["open-blas"] = {"file_name": "blas.zip", "depends": []}
     lock = {"info": {"version": runtime.VERSION}, "packages": packages}
     (tmp_path / "pyodide-lock.json").write_text(json.dumps(lock))
     for name in (*runtime._CORE, *(package["file_name"] for package in packages.values())):
