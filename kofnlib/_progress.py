@@ -60,6 +60,8 @@ def _watched() -> bool:
 def _draw(task: _Task, share: float, seconds: float) -> None:
     from tqdm import tqdm
 
+    if sys.platform == "emscripten":
+        tqdm.monitor_interval = 0  # or it warns that it cannot start a thread
     if share < 0.005:
         text = f"{task.what}: working, {seconds:.0f} s so far"
     else:

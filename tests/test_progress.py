@@ -5,6 +5,7 @@ import subprocess
 import sys
 from fractions import Fraction
 from itertools import count
+from types import SimpleNamespace
 
 import nbformat
 import numpy as np
@@ -121,3 +122,16 @@ def test_a_notebook_shows_it():
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(SLOW_CALL)])
     NotebookClient(notebook).execute(env=SHOWN)
     assert "50% in" in "".join(output.text for output in notebook.cells[0].outputs)
+
+
+def test_a_browser_shows_the_line_with_no_thread_and_no_warning(monkeypatch, recwarn):
+    def refuse(_):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr("threading.Thread.start", refuse)
+    monkeypatch.setattr("tqdm.tqdm.monitor", None)
+    monkeypatch.setattr("tqdm.tqdm.monitor_interval", 10)
+    monkeypatch.setattr(_progress, "sys", SimpleNamespace(platform="emscripten"))
+    with working("a call") as task:
+        _progress._draw(task, 0.5, 4)
+    assert task.bar is not None and not recwarn.list
