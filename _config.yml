@@ -31,6 +31,7 @@ sphinx:
     book_pages: chapters/_ext
     light_pages: chapters/_ext
     running: chapters/_ext
+    finding: chapters/_ext
   config:
     nb_execution_raise_on_error: true
     nb_render_markdown_format: myst
