@@ -1,5 +1,6 @@
 // Show the target of a link: unfold it, and hold it in view while formulas change the page's height.
 (() => {
+  const loaded = new Promise((resolve) => addEventListener("load", resolve));
   const scrollTo = (element) => element.scrollIntoView({ behavior: "instant" });
 
   // A verdict is one line. Show with it the lesson's statement above, or else the one in its fold.
@@ -12,8 +13,8 @@
   }
 
   async function arrive() {
-    const target = document.querySelector(".bd-article :target");
-    if (!target) return;
+    const target = document.getElementById(location.hash.slice(1));
+    if (!target?.closest(".bd-article")) return;
     for (let x = target; x; x = x.parentElement) if (x.matches("details")) x.open = true;
     let readerMoved = false;
     for (const action of ["wheel", "touchstart", "keydown", "pointerdown"]) {
@@ -21,6 +22,7 @@
     }
     const holder = new ResizeObserver(() => readerMoved || scrollTo(target));
     holder.observe(target.closest(".bd-article"));
+    await loaded;
     await window.MathJax?.startup?.promise;
     await document.fonts.ready;
     holder.disconnect();
@@ -31,7 +33,5 @@
 
   addEventListener("hashchange", arrive);
   // After a reload or a step back, the browser returns to where the reader was.
-  if (performance.getEntriesByType("navigation")[0]?.type === "navigate") {
-    addEventListener("load", arrive);
-  }
+  if (performance.getEntriesByType("navigation")[0]?.type === "navigate") arrive();
 })();

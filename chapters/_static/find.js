@@ -1,81 +1,97 @@
 // On the search page: put the results that a query names before Sphinx's full-text results.
 (() => {
+  // How well a place answers a query. A fraction on top of these orders the places of one grade.
+  const [NEARLY, IN_PART, EXACTLY, BY_TITLE] = [1, 2, 3, 4];
   const FEW = 4; // so many partial matches may come before the lessons
-  const COMMON = 8; // a word in more names than this is a topic, not a name
-  const NEARLY = 0.65; // the share of a query's words that a near match must have
+  const MANY = 8; // a word in more names than this is a topic
 
-  // Words, without case, accents or endings. "Théorèmes1.2" is "theorem" and "1.2".
-  function stems(text) {
+  // Words and numbers, without case or accents. "Théorème1,2" is "theoreme" and "1.2".
+  function split(text) {
     const plain = text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
     const spaced = plain
-      .replace(/['’]s\b|\b[dl]['’]|\bn[°º]/g, " ")
+      .replace(/['’]s\b|\b[dl]['’]|\bn°/g, " ")
       .replace(/([a-z]{2})(\d)/g, "$1 $2")
-      .replace(/(\d),(?=\d)/g, "$1.");
-    const found = spaced.match(/\d+(\.\d+)*|\p{L}[\p{L}\d]*/gu) ?? [];
-    return found.map((word) => word.replace(/(?<=...)ies$/, "y").replace(/(?<=...)(es|e|s)$/, ""));
+      .replace(/(\d)[,-](?=\d)/g, "$1.");
+    return spaced.match(/\d+(\.\d+)*|\p{L}[\p{L}\d]*/gu) ?? [];
   }
 
-  const FILLERS = new Set(stems(CATALOGUE.fillers));
-  const ENGLISH = new Map(
-    Object.entries(CATALOGUE.words).flatMap(([word, others]) =>
-      stems(others).map((other) => [other, stems(word)[0]]),
-    ),
-  );
-  const words = (text) => [
-    ...new Set(stems(text).filter((x) => !FILLERS.has(x)).map((x) => ENGLISH.get(x) ?? x)),
-  ];
-  const spelling = (text) => stems(text).join(" ");
+  const stem = (word) => word.replace(/(?<=...)ies$/, "y").replace(/(?<=...)(es|e|s)$/, "");
+  const FILLERS = new Set(split(CATALOGUE.fillers));
+  const ENGLISH = new Map();
+  for (const [word, others] of Object.entries(CATALOGUE.words)) {
+    for (const other of split(others)) ENGLISH.set(stem(other), stem(word));
+  }
+
+  function words(text) {
+    const stems = split(text).filter((x) => !FILLERS.has(x)).map(stem);
+    return [...new Set(stems.map((x) => ENGLISH.get(x) ?? x))];
+  }
+
+  const spelling = (text) => split(text).join(" ");
   const isNumber = (word) => /^\d/.test(word);
   const share = (some, among) => some.filter((x) => among.includes(x)).length / some.length;
   const KINDS = words("theorem lemma corollary proposition remark definition property");
-
   const PLACES = CATALOGUE.places.map((place) => ({
     ...place,
-    spellings: [place.id, place.id && place.anchor, place.id && place.title].map(spelling),
-    nameWords: place.names.map(words).filter((name) => name.length),
+    titles: place.id ? [place.id, place.title].map(spelling) : [],
+    spellings: place.names.map(spelling),
+    nameWords: place.names.map(words),
     sourceWords: words(place.source),
-    otherWords: words([...place.names, place.gist, place.credit].join(" ")),
+    allWords: words([...place.names, place.source, place.gist, place.credit].join(" ")),
   }));
 
-  // How well a name answers a query: 3 exactly, 2 in part, 1 nearly, 0 not. A fraction breaks ties.
-  function score(asked, name, place) {
+  function scoreName(asked, name, place) {
     const named = [...name, ...place.sourceWords];
-    const [given, explained] = [share(name, asked), share(asked, named)];
-    const recalled = share(asked, [...named, ...place.otherWords]);
-    const closeness = (2 * explained + recalled + given) / 5;
-    if (given === 1 && explained === 1) return 3 + name.length / 100;
-    if (given > 0 && explained === 1) return 2 + closeness;
-    if (given === 1 && name.some(isNumber)) return 2 + closeness;
     const numbers = asked.filter(isNumber);
-    if (!numbers.length) {
-      const onlySource = share(asked, place.sourceWords) === 1;
-      return recalled >= NEARLY && !onlySource ? 1 + closeness : 0;
+    const given = share(name, asked);
+    const explained = share(asked, named);
+    const recalled = share(asked, place.allWords);
+    const closeness = (2 * explained + recalled + given) / 5;
+    if (given === 1 && explained === 1) return EXACTLY + name.length / 100;
+    if (given === 1 && name.some(isNumber)) return IN_PART + closeness; // "proof of Lemma 2"
+    if (given > 0 && explained >= 3 / 4 && numbers.every((x) => named.includes(x))) {
+      return IN_PART + closeness;
     }
-    const has = (word) => named.some((x) => x === word || x.startsWith(`${word}.`)); // 3 begins 3.1
-    return numbers.every(has) && asked.filter(has).length / asked.length >= NEARLY ? 1 + closeness : 0;
+    if (numbers.length) {
+      const begins = (word) => named.some((x) => `${x}.`.startsWith(`${word}.`)); // 3 begins 3.1
+      return asked.every(begins) ? NEARLY : 0;
+    }
+    return recalled >= 2 / 3 && share(asked, place.sourceWords) < 1 ? NEARLY + closeness : 0;
   }
 
-  // The places to list before the full-text results, and those to list after them.
+  function scorePlace(asked, spelt, place) {
+    if (place.titles.includes(spelt)) return BY_TITLE;
+    if (place.spellings.includes(spelt)) return EXACTLY + 0.5;
+    return Math.max(...place.nameWords.map((name) => scoreName(asked, name, place)));
+  }
+
+  // How many of the places come before the full-text results. For a topic, the lessons lead.
+  function leading(asked, found) {
+    const count = (grade) => found.filter((x) => x.score >= grade).length;
+    if (asked.some(isNumber)) return Math.max(count(IN_PART), FEW);
+    if (asked.length === 1 && !KINDS.includes(asked[0])) {
+      const hasLesson = Search._index.titles.some((title) => words(title).includes(asked[0]));
+      if (hasLesson || found.length > MANY || !count(IN_PART)) return count(BY_TITLE);
+    }
+    return Math.max(count(EXACTLY), FEW);
+  }
+
   function find(query) {
     const [asked, spelt] = [words(query), spelling(query)];
     if (!asked.length) return [[], []];
-    const best = (place) => Math.max(...place.nameWords.map((name) => score(asked, name, place)));
-    const scored = PLACES.map((x) => ({ ...x, score: x.spellings.includes(spelt) ? 4 : best(x) }));
+    const scored = PLACES.map((place) => ({ ...place, score: scorePlace(asked, spelt, place) }));
     scored.sort((a, b) => b.score - a.score);
-    const found = scored.filter((x) => x.score >= (scored[0].score >= 2 ? 2 : 1));
-    const above = (least) => found.filter((x) => x.score >= least).length;
-    let first = Math.max(above(3), FEW);
-    if (asked.some(isNumber)) first = Math.max(above(2), FEW);
-    else if (asked.length === 1 && found.length > COMMON && !KINDS.includes(asked[0])) first = above(4);
+    const found = scored.filter((x) => x.score >= (scored[0].score >= IN_PART ? IN_PART : NEARLY));
+    const first = leading(asked, found);
     return [found.slice(0, first), found.slice(first)];
   }
 
-  const asHtml = (text) => Object.assign(document.createElement("p"), { textContent: text }).innerHTML;
+  const asHtml = (textContent) => Object.assign(document.createElement("p"), { textContent }).innerHTML;
 
   function asResult({ page, anchor, title, source, gist, score }) {
     const lesson = Search._index.titles[Search._index.docnames.indexOf(page)];
-    const about = asHtml(gist.replace(/\.$/, "")) + (lesson === source ? "" : `; in <em>${lesson}</em>`);
-    return [page, asHtml(`${title} · ${source}`), `#${anchor}`, about, score, page];
+    const where = lesson === source ? "" : `; in <em>${lesson}</em>`;
+    return [page, asHtml(`${title} · ${source}`), `#${anchor}`, asHtml(gist) + where, score, page];
   }
 
   const fullText = Search._performSearch;
@@ -91,4 +107,8 @@
 
   // Sphinx fetches each page for its summary, which a browser refuses to do from a file.
   if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
+  // Sphinx would take the method that every object has for the pages that have this word.
+  for (const index of [Search._index.terms, Search._index.titleterms]) {
+    if (!Object.hasOwn(index, "constructor")) index.constructor = [];
+  }
 })();

@@ -34,7 +34,7 @@ def _from_ledger(entry: str, title: str, gist: str, address: str) -> Place:
     for language in ("english", "french"):
         names += NAMES[language].get(entry, [])
     source = ledger.SOURCES[entry.partition("-")[0]]
-    return Place(entry, page, anchor, source, title, gist.replace("$", ""), names)
+    return Place(entry, page, anchor, source, title, gist.replace("$", "").rstrip("."), names)
 
 
 def _ledger() -> Iterator[Place]:
@@ -73,10 +73,10 @@ def build(statements: list[Statement]) -> dict[str, Any]:
     for statement in sorted(statements, key=lambda x: x.cited):
         new, numbers = _from_lesson(statement), labels(statement.title)
         taken = {name for x in places if x.source == new.source for name in x.names}
-        free = [number for number in numbers if number not in taken]
         for known in (x for x in places if x.id in statement.claims):
             known.credit += " ".join(["", new.credit, *statement.terms])
-            known.names += [new.title, *free]
-        if not statement.claims and (free or not numbers) and new.title != "Definition":
+            known.names += [] if numbers else [new.title]
+        is_known = taken.issuperset(numbers) if numbers else statement.claims
+        if not is_known and new.title != "Definition":
             places.append(new)
     return {"places": [*map(asdict, places)], "fillers": NAMES["fillers"], "words": NAMES["words"]}

@@ -57,15 +57,16 @@ def _verdicts(node: nodes.Node | None) -> list[str]:
 def _stated(page: str, quote: nodes.block_quote) -> Iterator[Statement]:
     """Read the paragraphs like "**Definition 3** (Megraoui). A system is **coherent** if"."""
     below = _verdicts(quote.next_node(descend=False, siblings=True))
+    in_section = _verdicts(quote.parent)
     for paragraph in quote.findall(nodes.paragraph):
         parts = [part for part in paragraph.children if part.astext()]
-        if not (isinstance(parts[0], nodes.strong) and parts[0].astext()[0].isalpha()):
+        if not (isinstance(parts[0], nodes.strong) and re.match("[A-Z][a-z ]", parts[0].astext())):
             continue
         title, *terms = (x.astext().rstrip(".") for x in parts if isinstance(x, nodes.strong))
         credit = re.match(r" \((.*?)\)\.", "".join(part.astext() for part in parts[1:]))
-        if ids := [label.lower().replace(" ", "-") for label in labels(title)]:
-            claims = [x for x in _verdicts(quote.parent) if x.partition("-")[2] in ids]
-        else:  # the verdicts follow in the order of the statements
+        names = [x.lower().replace(" ", "-") for x in labels(title) or [title.removeprefix("The ")]]
+        claims = [x for x in in_section if x.partition("-")[2] in names]
+        if not claims and not labels(title):  # the verdicts follow in the order of the statements
             claims = below[:1]
         below = [x for x in below if x not in claims]
         title = ": ".join([title, *terms[:1]]) if title == "Definition" else title.replace("_", "")
