@@ -10,6 +10,7 @@
     const plain = text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
     const spaced = plain
       .replace(/['’]s\b|\b[dl]['’]|\bn°/g, " ")
+      .replace(/(?<!prop\S* )\ba\b/g, " ") // the article, not the label of Proposition A
       .replace(/([a-z]{2})(\d)/g, "$1 $2")
       .replace(/(\d)[,-](?=\d)/g, "$1.");
     return spaced.match(/\d+(\.\d+)*|\p{L}[\p{L}\d]*/gu) ?? [];
@@ -40,23 +41,20 @@
     allWords: words([...place.names, place.source, place.gist, place.credit].join(" ")),
   }));
 
-  function scoreName(asked, name, place) {
-    const named = [...name, ...place.sourceWords];
+  function scoreName(query, name, place) {
+    const asked = query.filter((x) => name.includes(x) || !place.sourceWords.includes(x));
+    if (!asked.length) return 0;
     const numbers = asked.filter(isNumber);
     const given = share(name, asked);
-    const explained = share(asked, named);
+    const explained = share(asked, name);
     const recalled = share(asked, place.allWords);
     const closeness = (2 * explained + recalled + given) / 5;
     if (given === 1 && explained === 1) return EXACTLY + name.length / 100;
     if (given === 1 && name.some(isNumber)) return IN_PART + closeness; // "proof of Lemma 2"
-    if (given > 0 && explained >= 3 / 4 && numbers.every((x) => named.includes(x))) {
-      return IN_PART + closeness;
-    }
-    if (numbers.length) {
-      const begins = (word) => named.some((x) => `${x}.`.startsWith(`${word}.`)); // 3 begins 3.1
-      return asked.every(begins) ? NEARLY : 0;
-    }
-    return recalled >= 2 / 3 && share(asked, place.sourceWords) < 1 ? NEARLY + closeness : 0;
+    if (explained >= 3 / 4 && numbers.every((x) => name.includes(x))) return IN_PART + closeness;
+    if (!numbers.length) return recalled >= 2 / 3 ? NEARLY + closeness : 0;
+    const begins = (word) => name.some((x) => `${x}.`.startsWith(`${word}.`)); // 3 begins 3.1
+    return asked.every(begins) ? NEARLY : 0;
   }
 
   function scorePlace(asked, spelt, place) {
@@ -66,8 +64,9 @@
   }
 
   // How many of the places come before the full-text results. For a topic, the lessons lead.
-  function leading(asked, found) {
+  function leading(asked, spelt, found) {
     const count = (grade) => found.filter((x) => x.score >= grade).length;
+    if (Search._index.titles.some((title) => spelling(title) === spelt)) return count(BY_TITLE);
     if (asked.some(isNumber)) return Math.max(count(IN_PART), FEW);
     if (asked.length === 1 && !KINDS.includes(asked[0])) {
       const hasLesson = Search._index.titles.some((title) => words(title).includes(asked[0]));
@@ -82,7 +81,7 @@
     const scored = PLACES.map((place) => ({ ...place, score: scorePlace(asked, spelt, place) }));
     scored.sort((a, b) => b.score - a.score);
     const found = scored.filter((x) => x.score >= (scored[0].score >= IN_PART ? IN_PART : NEARLY));
-    const first = leading(asked, found);
+    const first = leading(asked, spelt, found);
     return [found.slice(0, first), found.slice(first)];
   }
 

@@ -118,7 +118,8 @@ def test_a_shared_number_lists_each_source_and_no_longer_number(search):
 
 
 def test_a_common_word_leads_to_lessons(search):
-    for links in search(["copula", "importance", "bounds", "Markov", "constructor"], 3):
+    topics = ["copula", "importance", "bounds", "Markov", "constructor", "Importance measures"]
+    for links in search(topics, 3):
         assert links and not [link for link in links if re.search("#(stated|megraoui|ghoraf)-", link)]
 
 
