@@ -48,7 +48,7 @@ IN_VIEW = """element => {
 
 @cache
 def built_ids():
-    """The page of each id. The report and the errata repeat the lessons' verdicts, so come first."""
+    """The page of each id. A lesson wins over the reference pages, which repeat its verdicts."""
     pages = sorted(PAGES, key=lambda page: "/reference/" not in page)
     texts = {page: (SITE / f"{page}.html").read_text("utf-8") for page in pages}
     return {x: page for page, text in texts.items() for x in re.findall(r' id="([^"]+)"', text)}
@@ -85,7 +85,12 @@ def test_every_entry_has_a_french_name_and_every_name_an_entry():
 def test_every_entry_comes_first_by_its_id_and_by_each_name(search):
     meant = {entry: [entry] for entry in ENTRIES}
     for entry in ENTRIES:
-        for name in {title(entry), *labels(title(entry)), *french(entry), *NAMES["english"].get(entry, [])}:
+        for name in {
+            title(entry),
+            *labels(title(entry)),
+            *french(entry),
+            *NAMES["english"].get(entry, []),
+        }:
             meant.setdefault(name, []).append(entry)
     wanted = {}
     for name, entries in meant.items():
@@ -120,7 +125,9 @@ def test_a_shared_number_lists_each_source_and_no_longer_number(search):
 def test_a_common_word_leads_to_lessons(search):
     topics = ["copula", "importance", "bounds", "Markov", "constructor", "Importance measures"]
     for links in search(topics, 3):
-        assert links and not [link for link in links if re.search("#(stated|megraoui|ghoraf)-", link)]
+        assert links and not [
+            link for link in links if re.search("#(stated|megraoui|ghoraf)-", link)
+        ]
 
 
 def test_what_only_a_lesson_states_is_found(search, page):

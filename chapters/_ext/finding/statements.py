@@ -74,7 +74,9 @@ def _stated(page: str, quote: nodes.block_quote) -> Iterator[Statement]:
 
 
 def _cited(page: str, paragraph: nodes.paragraph) -> Iterator[Statement]:
-    prose = (x.astext() for x in paragraph.children if not isinstance(x, nodes.math | nodes.literal))
+    prose = (
+        x.astext() for x in paragraph.children if not isinstance(x, nodes.math | nodes.literal)
+    )
     for match in re.finditer(_CITED, "".join(prose)):
         for title in [f"Formula {match[1]}"] if match[1] else labels(match[0]):
             yield Statement(page, paragraph, title, cited=True)
