@@ -53,7 +53,7 @@ def _ledger() -> Iterator[Place]:
 
 def _source(statement: Statement) -> str:
     """Name the source whose number this is. What has no number goes under its lesson's title."""
-    _, folder, lesson = statement.page.split("/")
+    *_, folder, lesson = statement.page.split("/")
     source = ledger.SOURCES.get(lesson if folder == "shorter" else folder)
     return source if source and re.search(r"\d", statement.title) else statement.headings[-1]
 

@@ -59,7 +59,7 @@ def _stated(page: str, quote: nodes.block_quote) -> Iterator[Statement]:
     below = _verdicts(quote.next_node(descend=False, siblings=True))
     in_section = _verdicts(quote.parent)
     for paragraph in quote.findall(nodes.paragraph):
-        parts = [part for part in paragraph.children if part.astext()]
+        parts = [part for part in paragraph.children if part.astext()] or [paragraph]
         if not (isinstance(parts[0], nodes.strong) and re.match("[A-Z][a-z ]", parts[0].astext())):
             continue
         title, *terms = (x.astext().rstrip(".") for x in parts if isinstance(x, nodes.strong))
