@@ -38,7 +38,7 @@ def _can_match(selectors: str, words: set[str]) -> bool:
     count = 1
     while count:  # a class inside :not(), :is() or [] may be absent
         selectors, count = re.subn(r"\([^()]*\)|\[[^\]]*\]", "", selectors)
-    needs = (re.findall(r"\.([a-zA-Z_][\w-]*)", selector) for selector in selectors.split(","))
+    needs = (re.findall(r"\.(-?[a-zA-Z_][\w-]*)", selector) for selector in selectors.split(","))
     return any(map(words.issuperset, needs))
 
 

@@ -54,12 +54,14 @@ def _body(report: Report) -> Iterator[str]:
 
 
 def _page(title: str, body: str) -> str:
+    for box in ("<pre", '<div class="math block"'):  # these may scroll, so keys must reach them
+        body = body.replace(f"{box}>", f'{box} tabindex="0">')
     return (
         f'<!doctype html><html lang="en"><head><meta charset="utf-8">{GENERATOR}'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{escape(title)}</title><style>{_STYLE}{render.STYLE}</style></head>"
-        f"<body><h1>{escape(title)}</h1>{body}<p><small>Made by kofnlib "
-        f"{__version__}.</small></p></body></html>\n"
+        f"<body><main><h1>{escape(title)}</h1>{body}<p><small>Made by kofnlib "
+        f"{__version__}.</small></p></main></body></html>\n"
     )
 
 
