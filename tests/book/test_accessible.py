@@ -11,24 +11,21 @@ from kofnlib.cli import main
 
 WIDE = {"width": 1280, "height": 800}
 SCREENS = {"wide": WIDE, "phone": PHONE}
-THEMES = ("light", "dark")
-#: Short pages that between them have code, folds, figures, verdicts, judged tables and an index.
-SAMPLE = ("chapters/megraoui/hypothesis", "chapters/reference/reviewing", "py-modindex")
+#: Short pages that between them have code, folds, figures, verdicts and judged tables.
+SAMPLE = [
+    ("chapters/megraoui/hypothesis", "light", "wide", "closed"),
+    ("chapters/megraoui/hypothesis", "dark", "phone", "open"),
+    ("chapters/reference/reviewing", "light", "phone", "open"),
+    ("chapters/reference/reviewing", "dark", "phone", "closed"),
+]
 SETTLE = """async () => {
     await window.MathJax?.startup?.promise;
     await document.fonts.ready;
     await Promise.allSettled(document.getAnimations().map(animation => animation.finished));
 }"""
-
-if os.environ.get("KOFNLIB_AXE") == "all":
-    NAMES = [*PAGES, "genindex", "py-modindex", "search"]
-    VIEWS = list(product(NAMES, THEMES, SCREENS, ("closed", "open")))
-else:
-    VIEWS = [
-        (name, theme, screen, "open")
-        for name in SAMPLE
-        for theme, screen in zip(THEMES, SCREENS, strict=True)
-    ]
+NAMES = [*PAGES, "genindex", "py-modindex", "search"]
+EVERY_VIEW = list(product(NAMES, ("light", "dark"), SCREENS, ("closed", "open")))
+VIEWS = EVERY_VIEW if os.environ.get("KOFNLIB_AXE") == "all" else SAMPLE
 
 
 def findings(page):

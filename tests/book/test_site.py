@@ -1,15 +1,13 @@
 """The built site, opened from file:// in headless Chromium with the network cut off."""
 
 import re
-from functools import cache, partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from functools import cache
 from pathlib import Path
-from threading import Thread
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
 import pytest
-from website import PAGES, SITE
+from website import PAGES, SITE, served
 
 from kofnlib.published import ledger
 
@@ -91,34 +89,14 @@ def test_a_page_is_sound(page, name):
     assert faults(page, (SITE / f"{name}.html").as_uri()) == {}
 
 
-@pytest.fixture
-def host():
-    """Serve the site under a sub-path. Yield its address, and the paths that were not found."""
-    missing = []
-
-    class Handler(SimpleHTTPRequestHandler):
-        def log_message(self, *details):
-            pass
-
-        def send_error(self, *details):
-            missing.append(self.path)
-            super().send_error(*details)
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=SITE.parent)) as server:
-        Thread(target=server.serve_forever).start()
-        yield f"http://127.0.0.1:{server.server_port}/{SITE.name}/", missing
-        server.shutdown()
-
-
-def test_a_first_visit_to_a_server_is_sound(browser, host):
-    home, missing = host
-    with browser.new_context() as context:
-        page = context.new_page()
+def test_a_first_visit_to_a_server_is_sound(browser):
+    with served(SITE) as server, browser.new_context() as context:
+        page, home = context.new_page(), f"{server.address}/"
         assert faults(page, f"{home}chapters/start/tour.html", home) == {}
         page.goto(home)
         page.wait_for_url("**/chapters/index.html")
         assert faults(page, f"{home}search.html", home) == {}
-    assert missing == []
+    assert server.missing == []
 
 
 def test_the_errata_open_on_one_screen_of_findings(page):
