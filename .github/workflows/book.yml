@@ -12,7 +12,7 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@v6
         with:
@@ -22,6 +22,13 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: bash .ci/run
+      - name: Fetch the official release of Pyodide
+        run: |
+          version=$(PYTHONPATH=chapters/_ext .venv/bin/python -c 'import runtime; print(runtime.VERSION)')
+          curl --fail --silent --show-error --location --retry 3 --output "$RUNNER_TEMP/pyodide.tar.bz2" \
+            "https://github.com/pyodide/pyodide/releases/download/$version/pyodide-$version.tar.bz2"
+          tar -xjf "$RUNNER_TEMP/pyodide.tar.bz2" -C "$RUNNER_TEMP"
+      - run: make test-browser PYODIDE="$RUNNER_TEMP/pyodide"
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

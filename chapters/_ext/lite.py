@@ -15,7 +15,7 @@ KERNEL = "@jupyterlite/pyodide-kernel-extension:kernel"
 #: The way to the wheels from the kernel's script, which holds wherever the site is hosted.
 _WHEELS = "../../../../pypi"
 _SETTINGS = {
-    "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 1},  # in seconds
+    "@jupyterlab/docmanager-extension:plugin": {"autosave": False},  # lite.js saves sooner
     "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
     "@jupyterlab/notebook-extension:panel": {
         "toolbar": [{"name": "run-all", "command": "notebook:run-all-cells", "rank": 29}]
@@ -60,7 +60,8 @@ def _run_builder(source: Path, folder: Path) -> None:
 def _add_script(page: Path) -> None:
     pages = [path.relative_to(downloads.CHAPTERS).as_posix() for path in downloads.pages()]
     script = f'<script defer src="../../_static/lite.js" data-pages="{" ".join(pages)}"></script>'
-    page.write_text(page.read_text("utf-8").replace("</head>", f"{script}</head>"), "utf-8")
+    head = f'<link rel="icon" href="favicon.ico">{script}</head>'
+    page.write_text(page.read_text("utf-8").replace("</head>", head), "utf-8")
 
 
 def build(folder: Path, wheel: Path, pyodide: Path | None) -> None:

@@ -26,30 +26,52 @@ function holdEarlyRuns({ commands, shell }) {
   };
 }
 
+// JupyterLab's own autosave waits two minutes, and misses what is typed while it saves.
+const watched = new WeakSet();
+function saveEachChange({ shell }) {
+  const context = shell.currentWidget?.context;
+  if (!context?.isReady || watched.has(context)) return;
+  watched.add(context);
+  let timer, saving = Promise.resolve();
+  const save = () => (saving = saving.then(() => context.isDisposed || context.save()).catch(console.error));
+  const soon = () => {
+    clearTimeout(timer);
+    timer = setTimeout(save, 400);
+  };
+  context.model.contentChanged.connect(soon);
+  if (context.model.dirty) soon();
+}
+
+// JupyterLite drops the notebook from the address, so a reload would show none.
+function keepInTheAddress({ shell }) {
+  const path = shell.currentWidget?.context?.path;
+  const query = `?${new URLSearchParams({ path })}`;
+  if (path && location.search !== query) history.replaceState(null, "", query);
+}
+
 // JupyterLite itself says nothing while Python is downloaded, or if that fails.
-async function announceStart({ commands, shell }) {
-  const session = () => shell.currentWidget?.sessionContext?.session;
-  const id = await commands.execute("apputils:notify", {
-    message: "Starting Python, a download of 50 MB the first time. Cells that you run now will wait.",
-    type: "in-progress",
-    options: { autoClose: false },
-  });
+async function announceStart({ commands }, session) {
+  const notify = (type, message) =>
+    commands.execute("apputils:notify", { type, message, options: { autoClose: false } });
   const config = JSON.parse(document.getElementById("jupyter-config-data").textContent);
   const runtime = new URL(config.litePluginSettings[KERNEL].pyodideUrl, location);
-  if (await fetch(runtime).then((response) => response.ok, () => false)) {
-    await until(() => ["idle", "busy"].includes(session()?.kernel?.status));
-    commands.execute("apputils:dismiss-notification", { id });
-  } else {
-    const message = `Python could not be downloaded from ${runtime.host}. Check your connection, and reload.`;
-    commands.execute("apputils:update-notification", { id, message, type: "error" });
+  if (!(await fetch(runtime).then((response) => response.ok, () => false))) {
+    const advice = "Check your connection, and reload this page.";
+    return notify("error", `Python could not be downloaded from ${runtime.host}. ${advice}`);
   }
+  const wait = "Starting Python, a download of 50 MB the first time. Cells that you run now will wait.";
+  const id = await notify("in-progress", wait);
+  await until(() => session.isDisposed || ["idle", "busy"].includes(session.kernel?.status));
+  commands.execute("apputils:dismiss-notification", { id });
 }
 
 addEventListener("click", openOnTheWebsite, { capture: true });
 until(() => window.jupyterapp).then(async () => {
   holdEarlyRuns(jupyterapp);
   await jupyterapp.restored;
-  await until(() => jupyterapp.shell.currentWidget?.sessionContext?.session);
-  if (innerWidth < 700) jupyterapp.shell.collapseLeft();  // the list of files would fill a phone
-  await announceStart(jupyterapp);
+  for (const habit of [saveEachChange, keepInTheAddress]) setInterval(habit, 250, jupyterapp);
+  const session = () => jupyterapp.shell.currentWidget?.sessionContext?.session;
+  await until(session);
+  if (innerWidth < 700) jupyterapp.shell.collapseLeft(); // the list of files would fill a phone
+  await announceStart(jupyterapp, session());
 });

@@ -91,15 +91,29 @@ def test_run_all_gives_the_stored_outputs(visitor, server, name):
         assert comparable(ran) == comparable(cell), "".join(cell["source"])
 
 
-def test_an_edit_survives_a_reload(visitor, server):
+def test_an_edit_survives_a_reload_until_the_copy_is_deleted(visitor, server):
+    def edited():
+        tab.locator(".jp-Notebook .jp-Cell").first.wait_for()
+        return sum(cell["source"].endswith("  # mine") for cell in tab.evaluate(CODE))
+
     tab = opened(visitor, server, "start/tour")
     tab.locator(".jp-CodeCell .cm-content:visible").first.click()
     tab.keyboard.press("Control+End")
-    tab.keyboard.type("  # mine")
-    tab.wait_for_function(f"!{NOTEBOOK}.model.dirty")
+    tab.keyboard.type("  # mine", delay=300)  # slowly, so that some keys fall during a save
+    stored = "jupyterapp.serviceManager.contents.get('start/tour.ipynb')"
+    for _ in range(30):
+        if "# mine" in json.dumps(tab.evaluate(stored)):
+            break
+        tab.wait_for_timeout(500)
     tab.reload()
-    tab.locator(".jp-Notebook .jp-Cell").first.wait_for()
-    assert sum(cell["source"].endswith("  # mine") for cell in tab.evaluate(CODE)) == 1
+    assert edited() == 1
+    tab.locator(".jp-DirListing-item", has_text="tour.ipynb").click(button="right")
+    tab.get_by_role("menuitem", name="Delete").click()
+    tab.locator(".jp-Dialog").get_by_role("button", name="Delete").click()
+    tab.locator(".jp-Notebook").wait_for(state="detached")
+    tab.close()
+    tab = opened(visitor, server, "start/tour")
+    assert edited() == 0
 
 
 def test_a_link_to_a_page_of_the_book_opens_the_website(visitor, server):
