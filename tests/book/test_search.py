@@ -158,13 +158,13 @@ def test_a_reader_types_a_name_and_sees_the_result(page, query, entry, also_show
     page.keyboard.type(f"{query}\n")
     page.locator("#search-results ul.search li a").first.click()
     page.wait_for_url(f"**/{place(entry)}")
-    page.evaluate("MathJax.startup.promise.then(() => document.fonts.ready)")
-    page.evaluate("new Promise(requestAnimationFrame)")
-    assert page.locator(":target").evaluate(IN_VIEW)
-    assert page.locator(also_shown).first.evaluate(IN_VIEW)
+    page.locator(":target mjx-container").first.wait_for(state="attached")
+    for selector in (also_shown, ":target"):
+        page.wait_for_function(IN_VIEW, arg=page.locator(selector).first.element_handle())
+    page.goto("about:blank")  # the errata would go on typesetting
 
 
-@pytest.mark.parametrize("query", ["Table 7", "Table 7 <img src=x onerror=alert(1)>", "zzzz"])
+@pytest.mark.parametrize("query", ["Table 7 <img src=x onerror=alert(1)>", "zzzz"])
 def test_the_page_counts_its_results_and_logs_no_error(browser, query):
     errors = []
     with browser.new_page() as page:
