@@ -149,7 +149,7 @@ def test_what_only_a_lesson_states_is_found(search, page):
     [
         ("théorème de Sklar", "megraoui-theorem-12", "blockquote strong:text-is('Theorem 12')"),
         ("Remarque 2.3.2", "ghoraf-remark-2.3.2", ":target summary + p"),
-        ("il manque un zéro", "megraoui-lost-zero", ":target > p"),
+        ("formule 4.9", "stated-formula-4-9", ":target + .math"),  # inside a fold
     ],
 )
 def test_a_reader_types_a_name_and_sees_the_result(page, query, entry, also_shown):
@@ -158,10 +158,9 @@ def test_a_reader_types_a_name_and_sees_the_result(page, query, entry, also_show
     page.keyboard.type(f"{query}\n")
     page.locator("#search-results ul.search li a").first.click()
     page.wait_for_url(f"**/{place(entry)}")
-    page.locator(":target mjx-container").first.wait_for(state="attached")
+    page.evaluate("MathJax.startup.promise")
     for selector in (also_shown, ":target"):
         page.wait_for_function(IN_VIEW, arg=page.locator(selector).first.element_handle())
-    page.goto("about:blank")  # the errata would go on typesetting
 
 
 @pytest.mark.parametrize("query", ["Table 7 <img src=x onerror=alert(1)>", "zzzz"])
