@@ -8,7 +8,7 @@ PORT ?= 8000
 # The arrays are small, so threads inside NumPy would only compete with the test workers.
 export OMP_NUM_THREADS ?= 1
 
-.PHONY: book serve test test-browser lint lab refresh bench clean
+.PHONY: book pdf serve test test-browser lint lab refresh bench clean
 
 book: $(READY)
 	@$(BIN)/python chapters/_ext/runtime.py
@@ -18,6 +18,9 @@ book: $(READY)
 # The site as it stands, built if there is none. JupyterLite is written last.
 $(SITE): | $(READY)
 	$(MAKE) book
+
+pdf: $(SITE)
+	PYTHONPATH=chapters/_ext $(BIN)/python -m pdf_book
 
 serve: $(SITE)
 	$(BIN)/python -u -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html

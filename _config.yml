@@ -32,6 +32,7 @@ sphinx:
     light_pages: chapters/_ext
     running: chapters/_ext
     finding: chapters/_ext
+    pdf_book: chapters/_ext
   config:
     nb_execution_raise_on_error: true
     nb_render_markdown_format: myst

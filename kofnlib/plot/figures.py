@@ -1,12 +1,15 @@
 """One style for all figures, and outputs whose plotted data nbval can compare."""
 
 import base64
+import hashlib
 import io
 import json
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -193,12 +196,26 @@ def _summary(canvas: Any) -> str:
     return "; ".join(parts)
 
 
-def _png(canvas: Any) -> bytes:
+def _png(canvas: Any, printed_scale: float = 1) -> bytes:
     agg, file = FigureCanvasAgg(canvas), io.BytesIO()
     agg.draw()
     picture = Image.fromarray(np.asarray(agg.buffer_rgba())).convert("RGB")
     picture.quantize(255, Image.Quantize.MAXCOVERAGE).save(file, "PNG", optimize=True)
+    if folder := os.environ.get("KOFNLIB_SHARP_FIGURES"):
+        name = hashlib.sha256(file.getvalue()).hexdigest()
+        _save_for_print(canvas, Path(folder, f"{name}.svg"), printed_scale)
     return file.getvalue()
+
+
+def _save_for_print(canvas: Any, path: Path, scale: float) -> None:
+    """Save a vector copy for the book's PDF. Its lettering does not shrink with ``scale``."""
+    size, layout = canvas.get_size_inches(), canvas.get_layout_engine()
+    canvas.set_size_inches(size * scale)
+    if scale == 1:
+        canvas.set_layout_engine(None)  # all is in place already, and placing it is slow
+    canvas.savefig(path, dpi=360, bbox_inches=None if scale == 1 else "tight")
+    canvas.set_size_inches(size)
+    canvas.set_layout_engine(layout)
 
 
 @dataclass(frozen=True, repr=False)
@@ -265,7 +282,8 @@ def slider(frame: Callable[..., Axes], values: Mapping[str, Sequence[Any]], alt:
     <2 frames; mean x and y of each curve: 0.5, 1 | 0.5, 2>
     """
     canvases = [frame(*chosen).figure for chosen in product(*values.values())]
-    frames = [f"data:image/png;base64,{base64.b64encode(_png(c)).decode()}" for c in canvases]
+    pngs = (_png(canvas, printed_scale=0.7) for canvas in canvases)  # they print two abreast
+    frames = [f"data:image/png;base64,{base64.b64encode(png).decode()}" for png in pngs]
     controls = "".join(
         f'<label style="display:flex;gap:.7em;align-items:center;max-width:32em">'
         f'<span style="min-width:3em">{escape(label)}</span>'
