@@ -2,8 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from functools import reduce
-from itertools import product
+from itertools import product, zip_longest
 from math import prod
 from typing import Any
 
@@ -174,8 +173,9 @@ class Markov:
 
     def _mass(self, diagram: Diagram, works: bool) -> tuple[Array, tuple[int, ...]]:
         columns = self._columns(diagram.n)
-        try:
-            *shape, rows = reduce(np.broadcast_shapes, {values.shape for values in columns})
+        axes = list(zip_longest(*{values.shape[::-1] for values in columns}, fillvalue=1))
+        try:  # an axis at a time, since the whole may be more than NumPy can count
+            *shape, rows = (np.broadcast_shapes(*set(sizes))[0] for sizes in reversed(axes))
         except ValueError:
             shapes = ", ".join(f"{name} {values.shape}" for name, values in self._table[:4])
             raise ValueError(f"the shapes must broadcast, got {shapes}") from None

@@ -159,6 +159,12 @@ def test_n_may_pass_64_bits():
     assert far_tail(n) == close(exactly_20)
 
 
+def test_a_batch_too_large_to_count_is_refused_for_its_size():
+    chances = [np.full((10**5, *[1] * axes), 0.5) for axes in range(1, 5)]
+    with pytest.raises(ValueError, match="above the limit"):
+        kn.series(4).reliability(kn.Markov.from_run(chances))
+
+
 @pytest.mark.parametrize("integer", [np.int32, np.int64])
 def test_fractions_of_numpy_integers_stay_exact(integer):
     p = [Fraction(i, 31) for i in np.arange(1, 31, dtype=integer)]
