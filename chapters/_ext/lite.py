@@ -39,7 +39,7 @@ def _configuration(wheels: list[Path], hosted: bool) -> dict[str, Any]:
     packages = [*runtime.FROM_PYODIDE, *(f"{_WHEELS}/{wheel.name}" for wheel in wheels)]
     kernel = {
         "pyodideUrl": "./static/pyodide/pyodide.js" if hosted else runtime.OFFICIAL,
-        "loadPyodideOptions": {"packages": packages, "env": runtime.ENVIRONMENT},
+        "loadPyodideOptions": {"packages": packages},
     }
     data = {
         "appName": "kofnlib",
@@ -70,7 +70,7 @@ def build(folder: Path, wheel: Path, pyodide: Path | None) -> None:
     with TemporaryDirectory() as scratch:
         source = Path(scratch)
         (source / "pypi").mkdir()
-        wheels = runtime.wheels(source / "pypi")
+        wheels = [runtime.repack(name, source / "pypi") for name in runtime.BUNDLED]
         shutil.copy(wheel, source / "pypi")
         _add_notebooks(source / "files")
         _save(source / "overrides.json", _SETTINGS)

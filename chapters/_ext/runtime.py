@@ -25,13 +25,10 @@ BUNDLED = (
     *("mpmath", "sympy", "openpyxl", "et_xmlfile", "tqdm"),
     *("markdown-it-py", "mdurl", "mdit-py-plugins", "latex2mathml", "comm"),
 )
-#: Matplotlib would greet every first cell with a red note on its font cache.
-_STARTUP = '__import__("logging").getLogger("matplotlib.font_manager").setLevel("ERROR")\n'
-ENVIRONMENT = {"PYTHONSTARTUP": "/lib/python3.12/site-packages/kofnlib_startup.py"}
 _CORE = ("pyodide.js", "pyodide.asm.js", "pyodide.asm.wasm", "python_stdlib.zip")
 
 
-def _repack(name: str, folder: Path) -> Path:
+def repack(name: str, folder: Path) -> Path:
     """Make a wheel of an installed package, so that a build needs no network."""
     package = metadata.distribution(name)
     wheel = folder / f"{name.replace('-', '_')}-{package.version}-py3-none-any.whl"
@@ -40,23 +37,6 @@ def _repack(name: str, folder: Path) -> Path:
             if not {"..", "__pycache__", "tests"} & set(file.parts):
                 archive.write(file.locate(), file.as_posix())
     return wheel
-
-
-def _startup(folder: Path) -> Path:
-    """Make a wheel of the file that each kernel runs first."""
-    wheel, about = folder / "kofnlib_startup-1-py3-none-any.whl", "kofnlib_startup-1.dist-info"
-    with ZipFile(wheel, "w") as archive:
-        archive.writestr("kofnlib_startup.py", _STARTUP)
-        archive.writestr(
-            f"{about}/METADATA", "Metadata-Version: 2.1\nName: kofnlib_startup\nVersion: 1\n"
-        )
-        archive.writestr(f"{about}/RECORD", "")
-    return wheel
-
-
-def wheels(folder: Path) -> list[Path]:
-    """Write the wheels that a kernel loads beside kofnlib's."""
-    return [*(_repack(name, folder) for name in BUNDLED), _startup(folder)]
 
 
 def _lacking(folder: Path) -> list[str]:
