@@ -5,7 +5,7 @@ window.MathJax = {
   options: { enableMenu: false, menuOptions: { settings: { assistiveMml: false } } },
 };
 
-const LEADINGS = ["", "1.25", "1.21"]; // first that of the style sheet
+const LEADINGS = ["", "1.25", "1.21", "1.35"]; // first that of the style sheet
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 const lastPiece = (block) => [...block.getClientRects()].at(-1);
 
@@ -93,7 +93,7 @@ function repeatHeader(table) {
   }
 }
 
-// Place figures and tables. If a few lines are then left on a last page, set the chapter tighter.
+// Place figures and tables. If a few lines are then left on a last page, try another leading.
 function fit(chapter) {
   const order = [...chapter.childNodes];
   for (const leading of LEADINGS) {
