@@ -146,7 +146,9 @@ def test_a_solution_is_in_the_appendix_alone_with_references_both_ways(name):
         assert f"Exercise{number}p{asked}" in squeezed(text(solved))
         prose = re.split(r"\$\$?[^$]*\$\$?|\[.*?\)|\n", cells[i - 1][1].partition("</summary>")[2])
         words = squeezed(max(prose, key=len))[:60]
-        assert words in chapter("solutions") and (len(words) < 60 or words not in lesson)
+        halves = words[: len(words) // 2], words[len(words) // 2 :]  # a page may end in one
+        assert any(half in chapter("solutions") for half in halves)
+        assert len(words) < 60 or words not in lesson
 
 
 @pytest.mark.parametrize("name", LESSONS)
@@ -214,11 +216,12 @@ def test_every_page_of_the_site_links_to_the_pdf_once():
 def test_linking_again_changes_nothing(tmp_path):
     front, file = tmp_path / "site" / "chapters" / "index.html", tmp_path / PDF.name
     front.parent.mkdir(parents=True)
-    front.write_text('<ul class="bd-sidenav__home-link"><li></li></ul><h1></h1><section>')
+    article = "<h1>for printers</h1><article><section><h1>Title</h1><section>"
+    front.write_text('<ul class="bd-sidenav__home-link"><li></li></ul>' + article)
     file.touch()
     for _ in range(2):
         publish.link(file, tmp_path / "site")
-        assert front.read_text().count(PDF.name) == 2
+        assert [part.count(PDF.name) for part in front.read_text().split("Title")] == [1, 1]
 
 
 def test_a_slider_prints_from_sharp_copies_or_not_at_all(tmp_path, monkeypatch):

@@ -7,7 +7,7 @@ from pathlib import Path
 from pdf_book import CannotPrint
 
 _HOME_IN_SIDEBAR = re.compile(r"bd-sidenav__home-link.*?</li>", re.DOTALL)
-_FRONT_INTRODUCTION = re.compile(r"</h1>.*?(?=<section)", re.DOTALL)
+_FRONT_INTRODUCTION = re.compile(r"<article.*?</h1>.*?(?=<section)", re.DOTALL)
 _ITEM = '<li class="toctree-l1 kn-pdf"><a class="reference" href="{}">The book as a PDF</a></li>'
 _LINE = (
     '<p class="kn-screen kn-pdf">To print or keep, there is <a href="{}">the book as a PDF</a>.</p>'
