@@ -92,3 +92,4 @@ parts:
       - file: chapters/reference/further-reading
       - file: chapters/reference/bibliography
       - file: chapters/reference/contributing
+      - file: chapters/reference/publishing
