@@ -250,3 +250,9 @@ def test_a_missing_browser_is_named(monkeypatch):
     monkeypatch.setenv("PATH", "")
     with pytest.raises(CannotPrint, match="Chromium"):
         main()
+
+
+def test_each_phrase_that_is_reworded_is_on_the_site():
+    need(SITE.is_dir(), "the site is not built: run make book first")
+    site = " ".join("".join((SITE / f"{x}.html").read_text("utf-8") for x in PRINTED).split())
+    assert [phrase for phrase in pages.SETTINGS["wording"] if phrase not in site] == []
