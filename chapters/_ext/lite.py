@@ -60,7 +60,8 @@ def _run_builder(source: Path, folder: Path) -> None:
 def _add_script(page: Path) -> None:
     pages = [path.relative_to(downloads.CHAPTERS).as_posix() for path in downloads.pages()]
     script = f'<script defer src="../../_static/lite.js" data-pages="{" ".join(pages)}"></script>'
-    head = f'<link rel="icon" href="favicon.ico">{script}</head>'
+    style = '<link rel="stylesheet" href="../../_static/ledger.css">'  # it colours the verdicts
+    head = f'<link rel="icon" href="favicon.ico">{style}{script}</head>'
     page.write_text(page.read_text("utf-8").replace("</head>", head), "utf-8")
 
 

@@ -42,6 +42,23 @@ function saveEachChange({ shell }) {
   if (context.model.dirty) soon();
 }
 
+// JupyterLite reads an uploaded text as UTF-8, which would damage a CSV file from Excel.
+// It goes by the name that comes with the file, and keeps the bytes of one that has none.
+function keepUploadsWhole({ serviceManager: { contents } }) {
+  const save = contents.save.bind(contents);
+  const isUtf8 = (base64) => {
+    const bytes = Uint8Array.from(atob(base64), (c) => c.charCodeAt(0));
+    return !new TextDecoder().decode(bytes).includes("\ufffd");
+  };
+  contents.save = async (path, model) => {
+    const { name, ...nameless } = model ?? {};
+    const isText = model?.format === "base64" && /\.(csv|txt|md|html)$/i.test(name);
+    if (isText && model.chunk === -1) return save(path, nameless); // the end of a large file
+    const saved = await save(path, model);
+    return isText && !model.chunk && !isUtf8(model.content) ? save(path, nameless) : saved;
+  };
+}
+
 // JupyterLite drops the notebook from the address, so a reload would show none.
 function keepInTheAddress({ shell }) {
   const path = shell.currentWidget?.context?.path;
@@ -59,7 +76,7 @@ async function announceStart({ commands }, session) {
     const advice = "Check your connection, and reload this page.";
     return notify("error", `Python could not be downloaded from ${runtime.host}. ${advice}`);
   }
-  const wait = "Starting Python, a download of 50 MB the first time. Cells that you run now will wait.";
+  const wait = "Starting Python, a large download the first time. Cells that you run now will wait.";
   const id = await notify("in-progress", wait);
   await until(() => session.isDisposed || ["idle", "busy"].includes(session.kernel?.status));
   commands.execute("apputils:dismiss-notification", { id });
@@ -68,6 +85,7 @@ async function announceStart({ commands }, session) {
 addEventListener("click", openOnTheWebsite, { capture: true });
 until(() => window.jupyterapp).then(async () => {
   holdEarlyRuns(jupyterapp);
+  keepUploadsWhole(jupyterapp);
   await jupyterapp.restored;
   for (const habit of [saveEachChange, keepInTheAddress]) setInterval(habit, 250, jupyterapp);
   const session = () => jupyterapp.shell.currentWidget?.sessionContext?.session;

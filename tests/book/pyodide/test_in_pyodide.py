@@ -2,6 +2,7 @@
 
 import json
 import re
+import zlib
 
 import downloads
 import openpyxl
@@ -124,16 +125,35 @@ def test_a_link_to_a_page_of_the_book_opens_the_website(visitor, server):
     assert "How a number is judged" in popup.value.locator(":target h2").inner_text()
 
 
+def upload(tab, *paths):
+    with tab.expect_file_chooser() as chooser:
+        tab.locator('[data-jp-item-name="uploader"] jp-button').click()
+    chooser.value.set_files(paths)
+    for path in paths:
+        tab.locator(".jp-DirListing-item", has_text=path.name).wait_for()
+
+
+def test_an_upload_keeps_its_bytes_in_any_encoding(visitor, server, tmp_path):
+    table = "n;k;p;fiabilité\r\n3;2;0,5;0,625\r\n"
+    files = {f"{code}.csv": table.encode(code) for code in ("utf-8", "utf-16", "cp1252")}
+    files["large.txt"] = table.encode("cp1252") * 80_000  # it is uploaded in pieces
+    for name, raw in files.items():
+        (tmp_path / name).write_bytes(raw)
+    tab = opened(visitor, server, "reference/check")
+    upload(tab, *(tmp_path / name for name in files))
+    write(tab, 1, f"import zlib\n[zlib.crc32(open(x, 'rb').read()) for x in {list(files)}]")
+    write(tab, 2, "%check cp1252.csv --kind F")
+    sums, judged = (dict(comparable(cell))["text/plain"] for cell in run_all(tab)[1:])
+    assert json.loads(sums) == list(map(zlib.crc32, files.values())) and "1 match" in judged
+
+
 def test_a_reviewer_gets_verdicts_and_a_report_and_sends_nothing(visitor, server, tmp_path):
     workbook = openpyxl.Workbook()
     for row in (["n", "k", "p", "R"], [3, 2, 0.5, 0.625], [4, 2, 0.5, 0.25]):  # 4 gives 0.5
         workbook.active.append(row)
     workbook.save(tmp_path / "secret paper.xlsx")
     tab, first = opened(visitor, server, "reference/check"), len(server.requests)
-    with tab.expect_file_chooser() as chooser:
-        tab.locator('[data-jp-item-name="uploader"] jp-button').click()
-    chooser.value.set_files(tmp_path / "secret paper.xlsx")
-    tab.locator(".jp-DirListing-item", has_text="secret paper").wait_for()
+    upload(tab, tmp_path / "secret paper.xlsx")
     write(tab, 1, '%%check --kind G\nn,k,p,R,note\n3,2,0.5,0.375,"a ""secret"""')
     write(tab, 2, '%check "secret paper.xlsx" --kind F')
     pasted, uploaded = (dict(comparable(cell))["text/plain"] for cell in run_all(tab)[1:])
