@@ -9,7 +9,8 @@ execute:
   timeout: 300
   stderr_output: error
 
-# With an address here, each chapter gets a Binder button and a link to the source.
+# With an address here, each chapter gets a Binder button and a link to the source, and
+# the PDF prints it on its cover.
 repository:
   url: ""
   branch: main

@@ -8,9 +8,10 @@ from pathlib import Path
 from string import Template
 
 import matplotlib
+import yaml
 
 import kofnlib
-from pdf_book import HERE, figures, folds
+from pdf_book import HERE, ROOT, figures, folds
 from pdf_book.pages import Chapter, parse
 
 
@@ -44,11 +45,12 @@ def _running_head(chapter: Chapter) -> str:
 
 
 def html(chapters: list[Chapter]) -> str:
-    front = chapters[0]
+    front, settings = chapters[0], yaml.safe_load((ROOT / "_config.yml").read_text("utf-8"))
     headings = [heading for chapter in chapters for heading in chapter.body.find_all("h2")]
     return Template((HERE / "book.html").read_text("utf-8")).substitute(
         title=escape(front.title),
         version=kofnlib.__version__,
+        repository=escape(settings["repository"]["url"]),
         picture=front.body.img,
         here=HERE.as_uri(),
         fonts=Path(matplotlib.get_data_path(), "fonts", "ttf").as_uri(),
